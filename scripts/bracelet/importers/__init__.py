@@ -10,7 +10,7 @@ from bracelet.data import Added, Recording, add_recordings
 from bracelet.errors import InputError
 from bracelet.importers import myo_wrist, psl_myo, uhh_imu, wisdm_watch
 from bracelet.importers.csv_log import CsvLayout, import_csv, read_csv
-from bracelet.importers.sources import Member, members
+from bracelet.importers.sources import Member, members, with_companions
 from bracelet.progress import Progress, silent
 
 __all__ = ["PUBLIC_SETS", "CsvLayout", "import_csv", "import_public", "read_csv", "read_public"]
@@ -37,7 +37,7 @@ def read_public(
         raise InputError(f"There is no kind {kind!r}. Choose from {', '.join(PUBLIC_SETS)}, csv.")
     pattern, read = PUBLIC_SETS[kind]
     found, damaged = False, []
-    for member in members(Path(source), pattern, progress):
+    for member in with_companions(members(Path(source), pattern, progress)):
         try:
             with warnings.catch_warnings(action="ignore"):  # of empty files, and of Python 2's
                 recordings = list(read(member))

@@ -5,8 +5,8 @@ import lzma
 import re
 import tarfile
 import zlib
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO
 
@@ -22,6 +22,8 @@ class Member:
     fields: dict[str, str]
     """The named groups of the pattern that found it."""
     content: bytes
+    companion: "Member | None" = None
+    """Another sensor's file of the same person, which `with_companions` found."""
 
 
 def members(source: Path, pattern: str, progress: Progress) -> Iterator[Member]:
@@ -41,6 +43,22 @@ def members(source: Path, pattern: str, progress: Progress) -> Iterator[Member]:
                     yield Member(name, match.groupdict(), content)
         except (OSError, EOFError, tarfile.TarError, lzma.LZMAError, zlib.error) as error:
             raise InputError(f"Cannot read {file}: {error}. Download it again.") from error
+
+
+def with_companions(found: Iterable[Member]) -> Iterator[Member]:
+    """Join each file whose pattern matched a group "companion" to its person's main file."""
+    mains: dict[str, Member] = {}
+    companions: dict[str, Member] = {}
+    for member in found:
+        if "companion" not in member.fields:
+            yield member
+            continue
+        person = member.fields["person"]
+        (companions if member.fields["companion"] else mains)[person] = member
+        if person in mains and person in companions:
+            main, companion = mains.pop(person), companions.pop(person)
+            yield replace(main, name=f"{main.name} or {companion.name}", companion=companion)
+    yield from mains.values()
 
 
 def _streams(file: Path) -> Iterator[tuple[str, IO[bytes] | gzip.GzipFile]]:

@@ -107,6 +107,22 @@ def test_each_public_format_comes_out_in_the_bracelets_units(tmp_path):
     assert (walking.duration_s, walking.samples[5, 1]) == (pytest.approx(9.95, abs=0.01), 16393)
 
 
+def test_wisdms_gyro_is_aligned_by_its_own_clock_and_cut_at_its_gaps(tmp_path, caplog):
+    def write(sensor, times_s, per_s):
+        lines = (f"16,A,{(9e4 + t) * 1e9:.0f},{t * per_s},0,0;\n" for t in times_s)
+        (tmp_path / f"data_16_{sensor}_watch.txt").write_text("".join(lines))
+
+    write("accel", np.arange(0, 30, 0.05), 9.80665 / 100)
+    write("gyro", np.r_[2.02:10:0.04, 20.02:32:0.04], np.radians(1))
+    first, second = read_public("wisdm-watch", tmp_path)
+    assert (first.channels, second.channels) == (ACC + GYRO, ACC + GYRO)
+    for recording, start_s, end_s in ((first, 2.02, 9.98), (second, 20.02, 29.95)):
+        for column, per_s in ((0, 163.934), (3, 114.286)):  # each channel holds the time
+            told_s = recording.samples[[0, -1], column] / per_s
+            assert told_s == pytest.approx([start_s, end_s], abs=0.02)
+    assert "12 s of wisdm_16 walking, with no gyro" in caplog.text
+
+
 def test_a_wrong_folder_or_a_damaged_file_is_named(tmp_path):
     with pytest.raises(InputError, match="no file of uhh-imu"):
         list(read_public("uhh-imu", tmp_path))
