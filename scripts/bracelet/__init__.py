@@ -12,7 +12,8 @@ from bracelet.errors import BraceletError
 
 if TYPE_CHECKING:
     from bracelet.bodies import Fault, SimulationOptions, simulate
-    from bracelet.client import Block, Bracelet, Gesture, Packet, connect, scan
+    from bracelet.client import Block, Bracelet, Gesture, Packet
+    from bracelet.connecting import connect, scan
 
 __all__ = [
     "Block",

@@ -7,7 +7,8 @@ from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
 
 from bracelet.bodies import SimulationOptions
 from bracelet.cli import output
-from bracelet.client import Bracelet, connect
+from bracelet.client import Bracelet
+from bracelet.connecting import connect
 
 
 @asynccontextmanager

@@ -1,7 +1,9 @@
 """The one client, for real and simulated bracelets alike."""
 
+import importlib
+from typing import Any
+
 from bracelet.client.blocks import Block, Loss
-from bracelet.client.connecting import connect, scan, started
 from bracelet.client.device import Bracelet, Gesture
 from bracelet.client.discovery import Advertiser
 from bracelet.client.info import Info, ModelInfo
@@ -27,3 +29,10 @@ __all__ = [
     "scan",
     "started",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # These choose a body, so they live above the client. Programs may still take them from here.
+    if name in ("connect", "scan", "started"):
+        return getattr(importlib.import_module("bracelet.connecting"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -22,11 +22,11 @@ def scan(
 
     Example: bracelet scan --seconds 10
     """
-    from bracelet import client
+    from bracelet import connecting
 
     with output.progress() as progress:
         progress("Listening", None)
-        found = asyncio.run(client.scan(device, adapter=adapter, seconds=seconds))
+        found = asyncio.run(connecting.scan(device, adapter=adapter, seconds=seconds))
     if not found:
         raise MissingError(
             f"No bracelet was heard within {seconds:g} s. Switch it on, bring it closer, and "

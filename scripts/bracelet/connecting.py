@@ -1,4 +1,4 @@
-"""From a device's name to a connected bracelet."""
+"""From a device's name to a connected bracelet: the one place where a body is chosen."""
 
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
