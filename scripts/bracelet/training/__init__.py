@@ -2,6 +2,17 @@
 
 from bracelet.training.calibration import calibrate
 from bracelet.training.recipes import RECIPES, Recipe, choose_recipe
-from bracelet.training.trainer import Trained, train
+from bracelet.training.thresholds import choose_thresholds
+from bracelet.training.trainer import Course, Trained, prepare, train
 
-__all__ = ["RECIPES", "Recipe", "Trained", "calibrate", "choose_recipe", "train"]
+__all__ = [
+    "RECIPES",
+    "Course",
+    "Recipe",
+    "Trained",
+    "calibrate",
+    "choose_recipe",
+    "choose_thresholds",
+    "prepare",
+    "train",
+]

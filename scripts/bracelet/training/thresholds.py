@@ -3,6 +3,7 @@
 import dataclasses
 from collections import Counter
 from collections.abc import Sequence
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from bracelet.channels import SAMPLE_RATE_HZ
 from bracelet.data import Recording
 from bracelet.model import Decision, Model, trace
 from bracelet.training.design import DEFAULT_THRESHOLD
-from bracelet.training.examples import Example
+from bracelet.training.examples import Example, is_everyday
 from bracelet.training.network import Random
 from bracelet.training.windows import Cutter
 
@@ -43,29 +44,40 @@ def hold_out_everyday(everyday: Sequence[Recording], random: Random) -> set[Reco
     return {recording for recording, key in zip(everyday, keys, strict=True) if key in chosen}
 
 
-def choose_thresholds(
-    model: Model, examples: Sequence[Example], everyday: Sequence[Recording], cutter: Cutter
-) -> Decision:
-    """For each gesture, the lowest threshold with the least cost in misses and false detections."""
+def clips_of(examples: Sequence[Example], cutter: Cutter) -> list[Recording]:
+    """As many augmented performances of each gesture among `examples`, each by itself."""
+    clips = []
+    for label in dict.fromkeys(example.label for example in examples):
+        alike = [example for example in examples if example.label == label]
+        for example in islice(cycle(alike), _CLIPS_EACH):
+            clip, *_ = cutter.clip(example.recording, example.end, example.end + SAMPLE_RATE_HZ / 2)
+            clips.append(Recording(clip, gesture=label))
+    return clips
+
+
+def choose_thresholds(model: Model, trials: Sequence[Recording]) -> Decision:
+    """For each gesture, the lowest threshold with the least cost in misses and false detections.
+
+    `trials` are recordings that the network has not learnt from: everyday movement, and clips of
+    one gesture each. A gesture with no clip keeps the lowest threshold, since nothing shows what
+    a higher one would lose.
+    """
     base = model.metadata.decision
+    if not base.rejects:
+        return base
     decisions = [
         dataclasses.replace(base, thresholds=(t,) * len(model.labels)) for t in _CANDIDATES
     ]
     costs = np.zeros((len(model.labels), len(decisions)))
-    hours = sum(recording.duration_s for recording in everyday) / 3600
-    for recording in everyday:
-        scores = trace(model, recording)
+    hours = sum(trial.duration_s for trial in trials if is_everyday(trial)) / 3600
+    counts = Counter(trial.gesture for trial in trials)
+    for trial in trials:
+        scores = trace(model, trial)
         for column, decision in enumerate(decisions):
-            for detection in scores.decide(decision):
-                costs[model.labels.index(detection.label), column] += _FALSE_COST / hours
-    for row, label in enumerate(model.labels):
-        alike = [example for example in examples if example.label == label]
-        if not alike:
-            costs[row] = 0  # nothing shows what a higher threshold would lose
-        for turn in range(_CLIPS_EACH if alike else 0):
-            example = alike[turn % len(alike)]
-            clip, *_ = cutter.clip(example.recording, example.end, example.end + SAMPLE_RATE_HZ / 2)
-            scores = trace(model, Recording(clip))
-            missed = [all(d.label != label for d in scores.decide(each)) for each in decisions]
-            costs[row] += np.array(missed) / _CLIPS_EACH
+            found = [detection.label for detection in scores.decide(decision)]
+            if is_everyday(trial):
+                for label in filter(counts.__contains__, found):
+                    costs[model.labels.index(label), column] += _FALSE_COST / hours
+            elif trial.gesture not in found:
+                costs[model.labels.index(trial.gesture), column] += 1 / counts[trial.gesture]
     return dataclasses.replace(base, thresholds=tuple(_CANDIDATES[i] for i in costs.argmin(1)))

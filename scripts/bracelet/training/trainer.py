@@ -18,7 +18,7 @@ from bracelet.training.fitting import Lesson, fit
 from bracelet.training.network import Network
 from bracelet.training.quantising import export, fit_scales
 from bracelet.training.recipes import NETWORKS, RECIPES, Recipe
-from bracelet.training.windows import Cutter
+from bracelet.training.windows import Cutter, Windows
 
 _log = logging.getLogger(__name__)
 
@@ -33,7 +33,22 @@ class Trained:
     """Before it was quantised."""
 
 
-def train(
+@dataclass(frozen=True)
+class Course:
+    """All that follows from the recordings before there is a network."""
+
+    lesson: Lesson
+    windows: Windows
+    """Augmented, and with the null class last if `metadata.decision.rejects`."""
+    metadata: Metadata
+    """Its thresholds are the lowest, until `choose_thresholds` has seen `trials`."""
+    trials: list[Recording]
+    """Held out of `windows`. There are none if the recordings are too few to spare any."""
+    notes: dict[str, object]
+    steps: int
+
+
+def prepare(
     recordings: Sequence[Recording],
     recipe: Recipe = RECIPES["default"],
     *,
@@ -41,11 +56,8 @@ def train(
     effort: float = 1.0,
     advise: bool = True,
     progress: Progress = silent,
-) -> Trained:
-    """The same recordings, recipe and seed give the same file.
-
-    `effort` scales the time spent. `advise` logs a warning about what the recordings lack.
-    """
+) -> Course:
+    """What `train` learns from, given the same arguments."""
     if not 0 < effort <= 100 or seed < 0:
         raise InputError("The effort must be above 0 and at most 100, and the seed at least 0.")
     random = np.random.default_rng(seed)
@@ -75,16 +87,7 @@ def train(
     scales = fit_scales(windows.features[:: len(windows.features) // 20_000 + 1])
     simulated = any(recording.simulated for recording in recordings)
     metadata = Metadata(labels, window, gate, decision, scales, simulated)
-    outputs = len(labels) + decision.rejects
-    network = Network.new(
-        NETWORKS[recipe.network], (window.segments, window.width), outputs, random
-    )
-    steps = clips // 2 + 1
-    typical = fit(
-        network, lesson, windows, metadata, recipe, steps=steps, rate=_RATE, progress=progress
-    )
-
-    notes = {
+    notes: dict[str, object] = {
         "recipe": recipe.name,
         "network": recipe.network,
         "seed": seed,
@@ -94,18 +97,45 @@ def train(
         "marks": sorted(marks({example.recording for example in examples}))[:_MARKS],
         "everyday_s": round(sum(recording.duration_s for recording in everyday)),
     }
-    model = export(network.layers(), typical, metadata, notes)
-    if spare_everyday:
+    trials = thresholds.clips_of([e for e in examples if e in spare_examples], lesson.cutter)
+    trials += [recording for recording in everyday if recording in spare_everyday]
+    return Course(lesson, windows, metadata, trials, notes, clips // 2 + 1)
+
+
+def train(
+    recordings: Sequence[Recording],
+    recipe: Recipe = RECIPES["default"],
+    *,
+    seed: int = 0,
+    effort: float = 1.0,
+    advise: bool = True,
+    progress: Progress = silent,
+) -> Trained:
+    """The same recordings, recipe and seed give the same file.
+
+    `effort` scales the time spent. `advise` logs a warning about what the recordings lack.
+    """
+    course = prepare(recordings, recipe, seed=seed, effort=effort, advise=advise, progress=progress)
+    metadata, lesson = course.metadata, course.lesson
+    shape = metadata.window.segments, metadata.window.width
+    outputs = len(metadata.labels) + metadata.decision.rejects
+    network = Network.new(NETWORKS[recipe.network], shape, outputs, lesson.random)
+    typical = fit(
+        network,
+        lesson,
+        course.windows,
+        metadata,
+        recipe,
+        steps=course.steps,
+        rate=_RATE,
+        progress=progress,
+    )
+    model = export(network.layers(), typical, metadata, course.notes)
+    if course.trials:
         progress("Choosing thresholds", None)
-        decision = thresholds.choose_thresholds(
-            model,
-            [example for example in examples if example in spare_examples],
-            [recording for recording in everyday if recording in spare_everyday],
-            lesson.cutter,
-        )
-        model = export(
-            network.layers(), typical, dataclasses.replace(metadata, decision=decision), notes
-        )
+        decision = thresholds.choose_thresholds(model, course.trials)
+        metadata = dataclasses.replace(metadata, decision=decision)
+        model = export(network.layers(), typical, metadata, course.notes)
     return Trained(model, network)
 
 

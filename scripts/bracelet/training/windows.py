@@ -40,11 +40,16 @@ _TRIGGER_LEAD = _samples(0.25)
 class Windows(NamedTuple):
     features: Features
     classes: Classes
+    people: NDArray[np.object_]
+    """Whose recording each was cut from."""
 
 
 def join(parts: Iterable[Windows]) -> Windows:
-    features, classes = zip(*parts, strict=True)
-    return Windows(np.concatenate(features), np.concatenate(classes))
+    return Windows(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _from(recording: Recording, features: Features, classes: Classes) -> Windows:
+    return Windows(features, classes, np.full(len(classes), recording.person, object))
 
 
 def cut_window(example: Example, window: Window, gate: Gate, sliding: bool) -> Features:
@@ -90,7 +95,7 @@ class Cutter:
         positions = start + np.arange(span) * self._random.lognormal(0, _STRETCH)
         clip = self._augmenter.as_prototype(interpolate(example.recording.samples, positions))
         features = signals.features(self._window, clip, [self._window.frames - 1])
-        return Windows(features, np.array([self._labels.index(example.label)]))
+        return _from(example.recording, features, np.array([self._labels.index(example.label)]))
 
     def around(self, example: Example) -> Windows:
         """Windows that show an example, and others from just before and after it."""
@@ -108,7 +113,7 @@ class Cutter:
         clip, first, step = self.clip(recording, ends[0], ends[-1])
         frames = ((ends - first) / step // FRAME).astype(int) - 1
         sure = classes != _UNSURE
-        return Windows(signals.features(self._window, clip, frames[sure]), classes[sure])
+        return _from(recording, signals.features(self._window, clip, frames[sure]), classes[sure])
 
     def clip(self, recording: Recording, start: float, end: float) -> tuple[Samples, float, float]:
         """An augmented clip from a window before `start`, where it begins, and its step."""
