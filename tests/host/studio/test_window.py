@@ -1,34 +1,48 @@
-"""The real window, driven as a user would."""
+"""The real window, driven as a user would.
 
+The bracelet and the training run in other threads, and a busy machine can hold this one up for any
+time. So a test waits only for states that last, and acts on a passing one from inside its thread.
+"""
+
+import asyncio
 import os
+import secrets
+import threading
 import time
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from bracelet import training
 from bracelet.bodies import SimulationOptions
 from bracelet.data import load_dataset
 from bracelet.keys import load_profile
 from bracelet.studio import session
 from bracelet.studio.window import Window
 
+PATIENCE_S = 240
+
 
 @pytest.fixture
 def window(tmp_path, monkeypatch):
     monkeypatch.setitem(os.environ, "QT_QPA_PLATFORM", "offscreen")
     monkeypatch.setattr(session, "SimulationOptions", lambda: SimulationOptions(speed=6))
+    monkeypatch.setattr(secrets, "randbits", lambda _: 1)  # how the wearer makes the takes
     application = QApplication.instance() or QApplication([])
     window = Window(tmp_path / "set")
     window.show()
     yield window
     window.close()
     application.processEvents()
+    # Left to the garbage collector, it could be destroyed in a later test's thread.
+    window.deleteLater()
+    application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 def until(condition):
-    deadline = time.monotonic() + 240
+    deadline = time.monotonic() + PATIENCE_S
     while not condition():
         assert time.monotonic() < deadline
         QApplication.processEvents()
@@ -46,18 +60,60 @@ def connect(window):
     until(lambda: window.connection.sensors.rowCount() == 6)
 
 
-def test_connect_record_train_and_see_a_live_detection(window, tmp_path):
+def let_pass(window, seconds):
+    """Of the bracelet's time. By then, the window has shown all that happened meanwhile."""
+    passed = []
+    window.session.worker.start(window.session.device.sleep(seconds), lambda: passed.append(True))
+    until(lambda: passed)
+
+
+def texts_of(label):
+    """Every text that it shows from now on, however briefly."""
+    texts, show = [], label.setText
+    label.setText = lambda text: (texts.append(text), show(text))
+    return texts
+
+
+def spoil_the_next_take(body):
+    async def lose():
+        await body.sleep(1)
+        body.air.lose_notifications(2)  # one of them might be a gesture
+
+    async def play(samples):
+        del body.play
+        body.losing = asyncio.create_task(lose())
+        return await body.play(samples)
+
+    body.play = play
+
+
+def hold_the_training(monkeypatch):
+    """It stops at its first report, until the event is set."""
+    go_on, train = threading.Event(), training.train
+
+    def held(*arguments, progress, **options):
+        def report(*state):
+            progress(*state)
+            go_on.wait(PATIENCE_S)
+
+        return train(*arguments, progress=report, **options)
+
+    monkeypatch.setattr(training, "train", held)
+    return go_on
+
+
+def test_connect_record_train_and_see_a_live_detection(window, tmp_path, monkeypatch):
     connect(window)
     assert window.connection.sensors.text(5, 1) == "ok"
     page = window.record
     window.tabs.setCurrentWidget(page)
     page.gesture.setCurrentText("my wink")
+    cues, verdicts = texts_of(page.cue), texts_of(page.verdict)
+    spoil_the_next_take(window.session.device.simulation)
     click(page.single)
-    until(lambda: page.cue.text() == "Go! 2")
-    window.session.device.simulation.air.lose_notifications(1)
-    until(lambda: page.takes)
-    assert "Discarded, because a packet" in page.verdict.text()
     click(page.redo)
+    assert "Go! 2" in cues
+    assert "Discarded, because a packet" in verdicts[0]
     until(page.redo.isEnabled)
     for gesture in ("my wink", "my wink", *["make_fist"] * 3):
         until(page.single.isEnabled)
@@ -67,21 +123,27 @@ def test_connect_record_train_and_see_a_live_detection(window, tmp_path):
     assert len(load_dataset(tmp_path / "set")) == 6
     assert (page.progress.text(2, 0), page.progress.text(2, 1)) == ("make_fist", "3 of 30")
 
-    window.tabs.setCurrentWidget(window.train)
-    click(window.train.train)
-    until(lambda: window.train.step.text().startswith(("Augmenting", "Training")))
-    click(window.train.cancel)
-    until(window.train.train.isEnabled)
-    assert (window.train.model, window.train.step.text()) == (None, "Stopped.")
-    click(window.train.train)
-    click(window.train.install)
-    assert not window.train.matrix.pixmap().isNull()
-    until(lambda: window.tabs.currentWidget() is window.live)
-    window.live.heard.clear()
-    window.live.wish.setCurrentText("my wink")
-    click(window.live.perform)
-    until(lambda: window.live.heard)
-    assert window.live.latest.text().startswith("my wink")
+    page, go_on = window.train, hold_the_training(monkeypatch)
+    window.tabs.setCurrentWidget(page)
+    click(page.train)
+    until(page.step.text)
+    click(page.cancel)
+    go_on.set()
+    until(page.train.isEnabled)
+    assert (page.model, page.step.text()) == (None, "Stopped.")
+    click(page.train)
+    click(page.install)
+    assert not page.matrix.pixmap().isNull()
+
+    page = window.live
+    until(lambda: window.tabs.currentWidget() is page)
+    let_pass(window, 35)  # a bracelet at rest may or may not have fallen asleep by now; make sure
+    page.heard.clear()
+    page.wish.setCurrentText("my wink")
+    click(page.perform)
+    let_pass(window, 10)
+    assert [gesture.label for gesture in page.heard] == ["my wink"]
+    assert page.latest.text().startswith("my wink")
     assert not window.banner.isVisible()
 
 
