@@ -44,7 +44,7 @@ async def test_a_stalled_central_never_stops_sampling_and_drops_are_counted(fast
         await device.sleep(1)
         lost, status = sum(packet.lost for packet in packets.drain()), await device.status()
         assert len(await packets_in(device, packets, 2)) == pytest.approx(192, abs=12)
-    assert status.packets_dropped == lost > 500
+    assert status.packets_dropped == lost > 100
     assert (status.samples_missed, status.reset_cause) == (0, "power_on")
 
 
@@ -137,7 +137,7 @@ async def test_the_connection_slows_to_what_is_subscribed(fast):
         async with device.gestures():
             assert await timing() == (30, 16)
             async with device.packets("acc"):
-                assert await timing() == (60, 0)
+                assert await timing() == (30, 0)
 
 
 def test_the_firmware_does_not_outlive_a_killed_command(executable, tmp_path):

@@ -8,7 +8,7 @@ struct qb_link_timing qb_radio_timing(bool transferring, bool streaming, bool re
 		return (struct qb_link_timing){15, 15, 0};
 	}
 	if (streaming) {
-		return (struct qb_link_timing){45, 60, 0};
+		return (struct qb_link_timing){15, 30, 0};
 	}
 	/* A gesture leaves within a short interval, yet the radio wakes only twice a second. */
 	return recognising ? (struct qb_link_timing){15, 30, 16}
