@@ -56,7 +56,7 @@ def bracelet_target(request: pytest.FixtureRequest) -> Target:
 @pytest_asyncio.fixture
 async def bracelet_device(bracelet_target: Target) -> AsyncIterator["Bracelet"]:
     """A connected bracelet."""
-    from bracelet.client import connect
+    from bracelet.connecting import connect
 
     to = bracelet_target
     async with connect(to.device, adapter=to.adapter, simulation=to.simulation) as device:

@@ -8,7 +8,8 @@ import numpy as np
 
 from bracelet.bodies import Simulation, SimulationOptions, simulate
 from bracelet.channels import SAMPLE_RATE_HZ
-from bracelet.client import Bracelet, connect
+from bracelet.client import Bracelet
+from bracelet.connecting import connect
 from bracelet.data import Recording
 from bracelet.errors import DeviceError
 from bracelet.model import Detection, check_channels, load_model

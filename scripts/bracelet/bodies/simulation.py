@@ -4,31 +4,16 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from enum import Enum, auto
 from pathlib import Path
-from typing import Protocol
 
-from bracelet.ble.air import Air
 from bracelet.channels import QVAR, Samples
+from bracelet.controls import Fault as Fault
+from bracelet.controls import Simulation as Simulation
 from bracelet.progress import Progress, silent
 
 ADDRESS = "C0:51:56:41:52:01"
 WEARER_SEED = 1000
 """The simulated wearer who has the bracelet on. The default model has never seen them."""
-
-
-class Fault(Enum):
-    """What can be wrong with a simulated sensor, in the order of the firmware's emulator."""
-
-    NONE = auto()
-    ABSENT = auto()
-    """It does not answer."""
-    RESET = auto()
-    """It loses its configuration, once."""
-    STUCK_BUS = auto()
-    """It holds its bus, so that its neighbour cannot be reached either."""
-    HUNG = auto()
-    """A transfer to it never ends, until the watchdog resets the bracelet. On native_sim only."""
 
 
 @dataclass(frozen=True)
@@ -69,27 +54,3 @@ class SimulationOptions:
             return self.rest
         wearer = Wearer(WEARER_SEED)
         return (wearer.perform(GESTURES) if self.performing else wearer.rest(10.0)).samples
-
-
-class Simulation(Protocol):
-    """A running simulated bracelet. Times are device time, in seconds since it last started."""
-
-    air: Air
-
-    async def play(self, samples: Samples) -> float:
-        """Queue (n, 12) counts at 240 Hz for the sensors. Returns at once, with their start time.
-
-        They start on a frame boundary, after whatever was queued before.
-        """
-
-    async def time_s(self) -> float: ...
-
-    async def sleep(self, seconds: float) -> None:
-        """Wait while this much device time passes."""
-
-    async def set_drift(self, sensor: int, drift: float) -> None: ...
-
-    async def set_fault(self, sensor: int, fault: Fault) -> None: ...
-
-    async def restart(self) -> None:
-        """Switch off and on again. What is in flash survives."""

@@ -10,7 +10,6 @@ from bleak import BleakClient
 from numpy.typing import NDArray
 
 from bracelet import protocol
-from bracelet.bodies import Simulation
 from bracelet.channels import select
 from bracelet.client.blocks import Block, BlockAssembler
 from bracelet.client.info import Info, ModelInfo, parse_model_info
@@ -19,6 +18,7 @@ from bracelet.client.packets import Packet, PacketDecoder
 from bracelet.client.settings import Settings, encode_settings, parse_settings
 from bracelet.client.status import Status, parse_status, uptime_us
 from bracelet.client.subscription import Subscription
+from bracelet.controls import Simulation
 from bracelet.core import ffi, lib
 from bracelet.errors import DeviceError, InputError
 

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from bracelet.bodies import SimulationOptions, simulate
 from bracelet.bodies.simulation import WEARER_SEED
-from bracelet.client import Block, Gesture, connect
+from bracelet.client import Block, Gesture
+from bracelet.connecting import connect
 from bracelet.data import GESTURES, Interval
 from bracelet.progress import Progress, silent
 from bracelet.synth import Wearer

@@ -4,7 +4,8 @@ from collections.abc import AsyncIterator, Iterable
 from contextlib import AsyncExitStack, asynccontextmanager
 
 from bracelet.bodies import Simulation
-from bracelet.client import Bracelet, connect
+from bracelet.client import Bracelet
+from bracelet.connecting import connect
 from bracelet.errors import DeviceError
 from bracelet.waiting import in_background
 

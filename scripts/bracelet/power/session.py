@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from bracelet import firmware, flashing
 from bracelet.bodies import Simulation
-from bracelet.client import started
+from bracelet.connecting import started
 from bracelet.power.meter import RATE_HZ, Meter
 from bracelet.power.phases import bring_into, prepare
 from bracelet.power.plan import Phase, Plan

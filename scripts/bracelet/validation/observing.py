@@ -9,8 +9,9 @@ from bracelet import protocol
 from bracelet.ble.central import Central
 from bracelet.bodies import Simulation
 from bracelet.channels import CHANNELS
-from bracelet.client import Advertiser, Bracelet, ModelInfo, Packet, Status, connect, scan
+from bracelet.client import Advertiser, Bracelet, ModelInfo, Packet, Status
 from bracelet.client.packets import PacketDecoder
+from bracelet.connecting import connect, scan
 from bracelet.core import ffi
 from bracelet.errors import BraceletError, DeviceError
 from bracelet.progress import Progress

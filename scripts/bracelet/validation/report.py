@@ -5,7 +5,7 @@ from pathlib import Path
 
 from bracelet.ble.central import Central
 from bracelet.bodies import Simulation, SimulationOptions
-from bracelet.client import started
+from bracelet.connecting import started
 from bracelet.errors import InputError
 from bracelet.junit import Case, write_junit
 from bracelet.model import load_model
