@@ -1,6 +1,15 @@
 """Simulated wearers, from a small physical model. They are no evidence about real wrists."""
 
 from bracelet.synth.cohort import simulate_dataset, synthesize
+from bracelet.synth.conditions import Conditions
+from bracelet.synth.disturbances import DISTURBANCE_GROUPS, DISTURBANCES
 from bracelet.synth.wearer import Wearer
 
-__all__ = ["Wearer", "simulate_dataset", "synthesize"]
+__all__ = [
+    "DISTURBANCES",
+    "DISTURBANCE_GROUPS",
+    "Conditions",
+    "Wearer",
+    "simulate_dataset",
+    "synthesize",
+]

@@ -5,6 +5,7 @@ import numpy as np
 from bracelet.channels import SAMPLE_RATE_HZ
 from bracelet.synth.motion import (
     FINGERS,
+    HAND,
     PITCH,
     ROLL,
     THUMB,
@@ -12,51 +13,39 @@ from bracelet.synth.motion import (
     YAW,
     Array,
     Joint,
-    ease,
     still,
 )
+from bracelet.synth.scene import Random, taper, wander
 
-Random = np.random.Generator
-_SETTLING_S = 1.2
-
-
-def _wander(count: int, step_s: float, random: Random) -> Array:
-    """A smooth path through random values between -1 and 1, about `step_s` apart."""
-    steps = random.uniform(0.6, 1.6, int(count / SAMPLE_RATE_HZ / step_s / 0.6) + 2)
-    knots = (np.cumsum(steps) - steps[0]) * step_s * SAMPLE_RATE_HZ
-    values = random.uniform(-1, 1, len(knots))
-    place = np.interp(np.arange(count), knots, np.arange(len(knots)))
-    before = place.astype(int)
-    path: Array = values[before] + (values[before + 1] - values[before]) * ease(place - before)
-    return path
+SETTLING_S = 1.2
 
 
 def _walking(motion: Array, random: Random) -> None:
     stride = 2 * np.pi * random.uniform(0.8, 1.05) * np.arange(len(motion)) / SAMPLE_RATE_HZ
-    swing = random.uniform(0.2, 0.4) * (1 + 0.15 * _wander(len(motion), 2.0, random))
+    swing = random.uniform(0.2, 0.4) * (1 + 0.15 * wander(len(motion), 2.0, random))
     motion[:, PITCH] = random.uniform(0.8, 1.2) + swing * np.sin(stride)
-    motion[:, YAW] = 0.05 * np.sin(2 * stride) + 0.3 * _wander(len(motion), 3.0, random)
+    motion[:, YAW] = 0.05 * np.sin(2 * stride) + 0.3 * wander(len(motion), 3.0, random)
     motion[:, ROLL] = random.uniform(-0.9, 0.9) + 0.3 * swing * np.cos(stride)
     motion[:, WRIST] = 0.3 * swing * np.sin(stride - 0.8)
 
 
 def _typing(motion: Array, random: Random) -> None:
     for joint in (*FINGERS, THUMB):
-        motion[:, joint] = 0.16 * _wander(len(motion), 0.16, random) ** 3
+        motion[:, joint] = 0.16 * wander(len(motion), 0.16, random) ** 3
     for joint in (PITCH, YAW):
-        motion[:, joint] = 0.015 * _wander(len(motion), 0.4, random)
+        motion[:, joint] = 0.015 * wander(len(motion), 0.4, random)
 
 
 def _reaching(motion: Array, random: Random) -> None:
     for joint, angle in ((ROLL, 0.8), (PITCH, 0.55), (YAW, 0.7), (WRIST, 0.3)):
-        motion[:, joint] = angle * _wander(len(motion), random.uniform(1.1, 2.0), random)
-    motion[:, [*FINGERS, THUMB]] = 0.4 * _wander(len(motion), 1.3, random)[:, None]
+        motion[:, joint] = angle * wander(len(motion), random.uniform(1.1, 2.0), random)
+    motion[:, HAND] = 0.4 * wander(len(motion), 1.3, random)[:, None]
 
 
 def _fidgeting(motion: Array, random: Random) -> None:
     for joint in Joint:
         angle = 0.18 if joint < ROLL else 0.08
-        motion[:, joint] = angle * _wander(len(motion), random.uniform(0.4, 1.2), random)
+        motion[:, joint] = angle * wander(len(motion), random.uniform(0.4, 1.2), random)
 
 
 def _resting(motion: Array, random: Random) -> None:
@@ -76,8 +65,7 @@ def episode(activity: str, seconds: float, random: Random) -> Array:
     """A spell of one activity, entered from rest and left for it."""
     motion = still(seconds)
     ACTIVITIES[activity](motion, random)
-    time_s = np.arange(len(motion)) / SAMPLE_RATE_HZ
-    motion *= (ease(time_s / _SETTLING_S) * ease(time_s[::-1] / _SETTLING_S))[:, None]
+    motion *= taper(len(motion), SETTLING_S)[:, None]
     return motion
 
 

@@ -33,6 +33,7 @@ class Joint(IntEnum):
 
 WRIST, DEVIATION, THUMB, INDEX, MIDDLE, RING, LITTLE, ROLL, PITCH, YAW = Joint
 FINGERS = (INDEX, MIDDLE, RING, LITTLE)
+HAND = [*FINGERS, THUMB]
 
 
 class Stroke(NamedTuple):
@@ -43,9 +44,20 @@ class Stroke(NamedTuple):
     """When they leave, arrive, let go and are back, in fractions of the whole movement."""
 
 
+class Knock(NamedTuple):
+    """A finger that lands, and sets the wrist ringing."""
+
+    finger: Joint
+    when: float
+    """As a fraction of the whole movement."""
+    g: float
+    hz: float
+
+
 class Movement(NamedTuple):
     duration_s: float
     strokes: tuple[Stroke, ...]
+    knock: Knock | None = None
 
 
 def _circle(side: int) -> Movement:
@@ -79,18 +91,33 @@ _MOVEMENTS = {
             Stroke({MIDDLE: 0.9, THUMB: -0.4}, (0.5, 0.6, 0.65, 1.0)),
             Stroke({ROLL: 0.09, PITCH: 0.012}, (0.48, 0.62, 0.62, 1.0)),
         ),
+        Knock(MIDDLE, 0.6, 1.0, 85),
     ),
     "circle_left": _circle(1),
     "circle_right": _circle(-1),
-    "tap_index_thumb": Movement(0.5, (Stroke({THUMB: 0.7, INDEX: 0.9, PITCH: 0.005}, _TAP),)),
+    "tap_index_thumb": Movement(
+        0.5, (Stroke({THUMB: 0.7, INDEX: 0.9, PITCH: 0.005}, _TAP),), Knock(INDEX, 0.4, 0.35, 62)
+    ),
     "tap_little_thumb": Movement(
-        0.55, (Stroke({THUMB: 1.0, LITTLE: 1.0, RING: 0.4, ROLL: -0.06}, _TAP),)
+        0.55,
+        (Stroke({THUMB: 1.0, LITTLE: 1.0, RING: 0.4, ROLL: -0.06}, _TAP),),
+        Knock(LITTLE, 0.4, 0.2, 48),
     ),
 }
 
 
-def movement_of(gesture: str) -> Movement:
+# These are named for where the hand goes, so the left hand makes each as the right makes the other.
+_MIRRORED = {
+    f"{name}_{side}": f"{name}_{other}"
+    for name in ("wave", "circle")
+    for side, other in (("left", "right"), ("right", "left"))
+}
+
+
+def movement_of(gesture: str, *, left: bool = False) -> Movement:
     """One of the ten, or for any other name a movement invented from it, always the same."""
+    if left:
+        gesture = _MIRRORED.get(gesture, gesture)
     if gesture in _MOVEMENTS:
         return _MOVEMENTS[gesture]
     random = np.random.default_rng(zlib.crc32(gesture.encode()))

@@ -13,7 +13,9 @@ from bracelet.channels import (
     Samples,
 )
 from bracelet.data.recording import to_counts
-from bracelet.synth.motion import PITCH, ROLL, YAW, Array
+from bracelet.synth.contact import Contact
+from bracelet.synth.motion import PITCH, ROLL, YAW, Array, Knock
+from bracelet.synth.scene import Random, Scene, respond, ring
 
 # For each joint of the hand: where round the wrist the tendons that flex and extend it lie, in
 # degrees from the back of the wrist towards the thumb, and how far they lift the skin.
@@ -39,12 +41,20 @@ TAIL_S = 0.9
 _HUM_SHARE = 0.25  # of the noise power
 _ACC_NOISE_G = 0.002
 _GYRO_NOISE_DPS = 0.15
+_ROCKING_DPS_PER_G = 25.0  # a shaken band also rocks on the skin
+_KNOCK_LSB_PER_G = 4000.0
+_KNOCK_SHARED = 0.3  # what reaches every electrode, through the band
+_KNOCK_DECAY_S = 0.025
 
 
 class Band:
     """One person's wrist, with the band as it sits on it for one sitting."""
 
-    def __init__(self, person: np.random.Generator, sitting: np.random.Generator) -> None:
+    def __init__(
+        self, person: Random, sitting: Random, contact: Contact | None = None, *, left: bool = False
+    ) -> None:
+        self._contact = contact
+        self._side = -1 if left else 1
         self._turn = person.normal(0, 0.12) + sitting.normal(0, 0.07)
         self._forearm_m = person.normal(0.25, 0.02)
         self._mains_hz = person.choice((50, 60))
@@ -55,28 +65,45 @@ class Band:
         tendons = np.radians(_TENDONS[:, :2].T + person.normal(0, 5, (2, len(_TENDONS)))).ravel()
         pairs = np.linspace(0, 2 * np.pi, len(QVAR), endpoint=False) + self._turn
         plus, minus = (
-            np.exp(_SKIN_FOCUS * (np.cos(pairs + side - tendons[:, None]) - 1))
+            np.exp(_SKIN_FOCUS * (np.cos(pairs + side - self._side * tendons[:, None]) - 1))
             for side in (_PAIR_HALF_ANGLE, -_PAIR_HALF_ANGLE)
         )
-        contact = person.lognormal(0, 0.2) * sitting.lognormal(0, 0.12, len(QVAR))
-        self._coupling = np.tile(_TENDONS[:, 2], 2)[:, None] * (plus - minus) * contact
+        pressure = person.lognormal(0, 0.2) * sitting.lognormal(0, 0.12, len(QVAR))
+        self._coupling = np.tile(_TENDONS[:, 2], 2)[:, None] * (plus - minus) * pressure
 
-    def sense(self, motion: Array, random: np.random.Generator) -> Samples:
-        acc_g, gyro_dps = self._inertia(motion)
-        acc_g += random.normal(0, _ACC_NOISE_G, acc_g.shape)
+    def knock(self, scene: Scene, sample: int, knock: Knock, random: Random) -> None:
+        """The blow runs up the finger's tendon, so the electrodes over it feel it most."""
+        impulse = np.zeros(min(scene.count - sample, SAMPLE_RATE_HZ // 2))
+        impulse[0] = knock.g * random.lognormal(0, 0.3)
+        ringing = ring(impulse, knock.hz * random.lognormal(0, 0.1), _KNOCK_DECAY_S)
+        rows = slice(sample, sample + len(ringing))
+        scene.shock_g[rows] += np.outer(ringing, random.normal((0.5, 0.3 * self._side, 0.8), 0.2))
+        felt = self._coupling[knock.finger] + _KNOCK_SHARED
+        scene.skin[rows] += np.outer(ringing, _KNOCK_LSB_PER_G * felt)
+
+    def sense(self, scene: Scene, random: Random, chance: Random) -> Samples:
+        """The sensors' own noise comes from `random`, and all that conditions add from `chance`."""
+        acc_g, gyro_dps = self._inertia(scene.motion)
+        acc_g += scene.shock_g + random.normal(0, _ACC_NOISE_G, acc_g.shape)
+        gyro_dps += _ROCKING_DPS_PER_G * np.roll(scene.shock_g, 1, axis=1)
         gyro_dps += random.normal(0, _GYRO_NOISE_DPS, gyro_dps.shape)
-        qvar = self._electrodes(motion) + self._noise(len(motion), random) + self._offsets
+        floor = self._noise(scene.count, random) + self._offsets
+        skin = self._skin(scene.motion) + scene.skin
+        if contact := self._contact:
+            skin += np.outer(scene.charge + contact.charge(scene, chance), contact.sharing)
+            qvar = contact.spoil(_changes(skin), floor, scene, chance)
+        else:
+            qvar = _changes(skin + scene.charge[:, None]) + floor
         return to_counts(np.hstack([acc_g * LSB_PER_G, gyro_dps * LSB_PER_DPS, qvar]))
 
-    def _electrodes(self, motion: Array) -> Array:
+    def _skin(self, motion: Array) -> Array:
         hand = motion[:, : len(_TENDONS)]
         pull = np.hstack([np.maximum(hand, 0), np.maximum(-hand, 0)])
-        skin = _SKIN_LSB * np.tanh(_SKIN_STRAIN * pull @ self._coupling)  # it gives only so far
-        decay = np.exp(-np.arange(0, TAIL_S, 1 / SAMPLE_RATE_HZ) / _HIGH_PASS_S)
-        changes = np.diff(skin, axis=0, prepend=0)
-        return np.column_stack([np.convolve(x, decay)[: len(motion)] for x in changes.T])
+        # Skin gives only so far.
+        skin: Array = _SKIN_LSB * np.tanh(_SKIN_STRAIN * pull @ self._coupling)
+        return skin
 
-    def _noise(self, count: int, random: np.random.Generator) -> Array:
+    def _noise(self, count: int, random: Random) -> Array:
         cycles = self._mains_hz * np.arange(count)[:, None] / SAMPLE_RATE_HZ
         hum = np.sqrt(2 * _HUM_SHARE) * np.sin(2 * np.pi * cycles + self._hum_phases)
         noise: Array = hum + random.normal(0, np.sqrt(1 - _HUM_SHARE), hum.shape)
@@ -84,9 +111,9 @@ class Band:
 
     def _inertia(self, motion: Array) -> tuple[Array, Array]:
         """Acceleration and rotation: x towards the hand, z out of the back of the wrist."""
-        roll = motion[:, ROLL] + self._posture[0] + self._turn
+        roll = self._side * (motion[:, ROLL] + self._posture[0]) + self._turn
         pitch = motion[:, PITCH] + self._posture[1]
-        yaw = motion[:, YAW]
+        yaw = self._side * motion[:, YAW]
         (sr, sp, sy), (cr, cp, cy) = np.sin([roll, pitch, yaw]), np.cos([roll, pitch, yaw])
         axes = np.array(
             [
@@ -100,6 +127,12 @@ class Band:
         dr, dp, dy = _rate(np.array([roll, pitch, yaw]))
         rotation = [dr - dy * sp, dp * cr + dy * cp * sr, dy * cp * cr - dp * sr]
         return np.einsum("ijn,jn->ni", axes, force_g), np.degrees(rotation).T
+
+
+def _changes(skin: Array) -> Array:
+    """What gets through the electrodes."""
+    decay = np.exp(-np.arange(0, TAIL_S, 1 / SAMPLE_RATE_HZ) / _HIGH_PASS_S)
+    return np.column_stack([respond(x, decay) for x in np.diff(skin, axis=0, prepend=0).T])
 
 
 def _rate(rows: Array) -> Array:

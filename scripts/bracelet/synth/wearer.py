@@ -8,8 +8,12 @@ from bracelet.channels import SAMPLE_RATE_HZ
 from bracelet.data.labels import NO_GESTURE, standard_label
 from bracelet.data.recording import MAX_DURATION_S, TAKE_S, Interval, Recording
 from bracelet.errors import InputError
+from bracelet.synth.conditions import Conditions
+from bracelet.synth.contact import Contact
+from bracelet.synth.disturbances import DISTURBANCES, disturbance
 from bracelet.synth.everyday import ACTIVITIES, episode, medley
 from bracelet.synth.motion import Array, Joint, movement_of, still, trace
+from bracelet.synth.scene import Scene
 from bracelet.synth.sensing import TAIL_S, Band
 
 _BEAT = SAMPLE_RATE_HZ // 2  # whole packets, and whole cycles of either mains frequency
@@ -20,36 +24,57 @@ class Wearer:
 
     Every recording starts and ends in the same rest, so any of them can follow any other. Each
     call gives a new performance, and the same calls on a new `Wearer` give the same ones again.
+    Without `conditions` the skin and the room are ideal. With them, the movements stay the same.
     """
 
-    def __init__(self, seed: int = 0, *, sitting: int = 1, person: str = "") -> None:
+    def __init__(
+        self,
+        seed: int = 0,
+        *,
+        sitting: int = 1,
+        person: str = "",
+        conditions: Conditions | None = None,
+    ) -> None:
         if seed < 0 or sitting < 0:
             raise InputError("A simulated wearer's seed and sitting must not be negative.")
         self._person = person or f"simulated_{seed}"
         self._sitting = str(sitting)
         traits = np.random.default_rng([seed, 0])
         self._random = np.random.default_rng([seed, 1, sitting])
-        self._band = Band(traits, self._random)
+        self._chance = np.random.default_rng([seed, 2, sitting])
+        self._left = conditions is not None and conditions.wrist == "left"
+        self._ideal = conditions is None
+        contact = Contact(conditions, self._chance) if conditions else None
+        self._band = Band(traits, self._random, contact, left=self._left)
         self._pace = float(np.clip(traits.lognormal(0, 0.1), 0.8, 1.25))
         self._reach = traits.lognormal(0, 0.12) * traits.lognormal(0, 0.1, len(Joint))
 
     def vary(self, seed: int) -> None:
         """Perform differently from here on, with the band as it is."""
         self._random = np.random.default_rng(seed)
+        self._chance = np.random.default_rng([seed, 2])
 
     def rest(self, seconds: float) -> Recording:
         """Keeping still."""
-        return self._record(still(_checked(seconds)), activity="resting")
+        return self._record(Scene(still(_checked(seconds))), activity="resting")
 
     def everyday(self, seconds: float, activity: str = "") -> Recording:
-        """No gesture: walking, typing, reaching, fidgeting or resting; by default, all in turn."""
-        if activity and activity not in ACTIVITIES:
-            raise InputError(f"{activity!r} is not one of: {', '.join(ACTIVITIES)}.")
-        motion = still(_checked(seconds))
+        """No gesture: walking, typing, reaching, fidgeting or resting; by default, all in turn.
+
+        The activity may also be one of `DISTURBANCES`.
+        """
+        if activity not in ("", *ACTIVITIES, *DISTURBANCES):
+            known = ", ".join([*ACTIVITIES, *DISTURBANCES])
+            raise InputError(f"{activity!r} is not one of: {known}.")
+        scene = Scene(still(_checked(seconds)))
         busy_s = max(seconds - TAIL_S, 0)
-        busy = episode(activity, busy_s, self._random) if activity else medley(busy_s, self._random)
-        motion[: len(busy)] = busy
-        return self._record(motion, activity=activity)
+        if activity in DISTURBANCES:
+            scene.insert(0, disturbance(activity, busy_s, self._random))
+        elif activity:
+            scene.insert(0, Scene(episode(activity, busy_s, self._random)))
+        else:
+            scene.insert(0, Scene(medley(busy_s, self._random)))
+        return self._record(scene, activity=activity)
 
     def take(self, gesture: str) -> Recording:
         """Three seconds with one gesture in them. An unknown name gets an invented movement."""
@@ -59,7 +84,7 @@ class Wearer:
         motion, movement = still(TAKE_S), self._move(gesture)
         start = len(still(self._random.uniform(0.4, 0.8)))
         motion[start : start + len(movement)] = movement
-        return self._record(motion, gesture, (_interval(start, movement, gesture),))
+        return self._record(Scene(motion), gesture, (_interval(start, movement, gesture),))
 
     def perform(self, gestures: Iterable[str], *, pause_s: float = 2.0) -> Recording:
         """One continuous stream, with about `pause_s` of rest before, between and after."""
@@ -78,20 +103,24 @@ class Wearer:
         parts.append(still(max(TAIL_S - 0.9 * pause_s, 0)))
         motion = np.vstack(parts)
         motion = np.pad(motion, ((0, -len(motion) % _BEAT), (0, 0)))
-        return self._record(motion, intervals=tuple(intervals))
+        return self._record(Scene(motion), intervals=tuple(intervals))
 
     def _move(self, gesture: str) -> Array:
-        return trace(movement_of(gesture), self._pace, self._reach, self._random)
+        return trace(movement_of(gesture, left=self._left), self._pace, self._reach, self._random)
 
     def _record(
         self,
-        motion: Array,
+        scene: Scene,
         gesture: str = NO_GESTURE,
         intervals: tuple[Interval, ...] = (),
         activity: str = "",
     ) -> Recording:
+        for start_s, end_s, label in intervals:
+            if not self._ideal and (knock := movement_of(label).knock):
+                sample = round((start_s + knock.when * (end_s - start_s)) * SAMPLE_RATE_HZ)
+                self._band.knock(scene, sample, knock, self._chance)
         return Recording(
-            self._band.sense(motion, self._random),
+            self._band.sense(scene, self._random, self._chance),
             gesture=gesture,
             person=self._person,
             sitting=self._sitting,

@@ -18,13 +18,34 @@ def synth(
     sittings: Annotated[int, typer.Option(help="How often each puts the band on.")] = 3,
     everyday: Annotated[float, typer.Option(help="Seconds of no gesture, for each.")] = 180.0,
     seed: Annotated[int, typer.Option(help="The first wearer; the others count up.")] = 0,
+    harsh: Annotated[
+        bool,
+        typer.Option(
+            "--harsh", help="Hum, bad electrodes and either wrist at random, and every disturbance."
+        ),
+    ] = False,
+    conditions: Annotated[
+        str | None,
+        typer.Option(
+            help="The same for every sitting, such as hum=2000,mains=60,loose=2+3,wrist=left. "
+            "Also: harmonics, charge, railed, flat, bridged."
+        ),
+    ] = None,
+    disturbance: Annotated[
+        list[str] | None,
+        typer.Option(help="A kind such as running, or all, sport, handling or surroundings."),
+    ] = None,
+    leave_out: Annotated[
+        list[str] | None, typer.Option(help="A disturbance to keep for testing.")
+    ] = None,
+    disturbed: Annotated[float, typer.Option(help="Seconds of disturbances, for each.")] = 180.0,
     as_json: options.Json = False,
 ) -> None:
     """Make a dataset of simulated wearers.
 
-    Example: bracelet synth data/simulated --people 20
+    Example: bracelet synth data/simulated --people 20 --harsh --leave-out cycling
     """
-    from bracelet.synth import synthesize
+    from bracelet.synth import Conditions, synthesize
 
     with output.progress() as progress:
         added = synthesize(
@@ -34,6 +55,11 @@ def synth(
             sittings=sittings,
             everyday_s=everyday,
             seed=seed,
+            harsh=harsh,
+            conditions=None if conditions is None else Conditions.parse(conditions),
+            disturbances=disturbance or None,
+            leave_out=leave_out or (),
+            disturbed_s=disturbed,
             progress=progress,
         )
     if as_json:
