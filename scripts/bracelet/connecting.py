@@ -28,7 +28,7 @@ async def started(
     device: str | Simulation, options: SimulationOptions | None = None
 ) -> AsyncIterator[str | Simulation]:
     """Start `device` if it names a simulated body, so that it outlasts several connections."""
-    if isinstance(device, str) and device in SIMULATED:
+    if isinstance(device, str) and device.partition(":")[0] in SIMULATED:
         async with simulate(device, options) as simulation:
             yield simulation
     else:
