@@ -7,7 +7,7 @@ from bracelet.channels import ACC, CHANNELS, LSB_PER_G, QVAR, SAMPLE_RATE_HZ, Sa
 from bracelet.data.recording import to_counts
 from bracelet.training.network import Floats, Random
 
-_ACC, _GYRO, _QVAR = slice(0, 3), slice(3, 6), slice(6, None)
+_ACC, _GYRO, _MOTION, _QVAR = slice(0, 3), slice(3, 6), slice(0, 6), slice(6, None)
 _NOISE_ROWS = 1 << 14
 
 _PROTOTYPE_GAIN = 3.0
@@ -53,7 +53,8 @@ class Augmenter:
         """Another strength, turn of the band, direction of gravity, sample rate and noise."""
         clip = (clip - clip.mean(0)) @ self._mixing()
         if self._has_acc:
-            clip[:, _ACC] = self._with_gravity(self._sampled_slowly(clip[:, _ACC]))
+            clip[:, _MOTION] = self._sampled_slowly(clip[:, _MOTION])
+            clip[:, _ACC] = self._with_gravity(clip[:, _ACC])
         clip += self._draw_noise(len(clip)) * (_NOISE_LSB * self._random.random() ** 2)
         return to_counts(clip)
 
@@ -81,11 +82,11 @@ class Augmenter:
         strengths += random.normal(0, [_AXIS_STRENGTH] * 6 + [_ELECTRODE_STRENGTH] * 6)
         return (mixing * np.exp(strengths)).astype(np.float32)
 
-    def _sampled_slowly(self, acc: Floats) -> Floats:
+    def _sampled_slowly(self, motion: Floats) -> Floats:
         if self._random.random() < 0.5:
-            return acc
+            return motion
         step = SAMPLE_RATE_HZ // _SLOWEST_RATE_HZ
-        return interpolate(acc[::step], np.arange(len(acc)) / step)
+        return interpolate(motion[::step], np.arange(len(motion)) / step)
 
     def _with_gravity(self, acc: Floats) -> Floats:
         """Either take out the slow part, as phones do, or add gravity as it sways."""

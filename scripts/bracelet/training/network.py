@@ -19,7 +19,7 @@ _EPSILON = 1e-3
 _MOMENTUM = 0.02
 _WEIGHT_DECAY = 0.05
 _WARM_UP = 0.05
-_CHUNK = 2048
+_CHUNK = 256  # small enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -57,17 +57,25 @@ class Layer:
         patches = sliding_window_view(flat, taps * width, axis=1)[:, :: self.stride * width]
         self._patches = np.ascontiguousarray(patches).reshape(-1, taps * width)
         self._length = x.shape[1]
-        self._output = self._patches @ self.weights.reshape(units, -1).T + self.biases
+        self._output = self._patches @ self.weights.reshape(units, -1).T
+        # NumPy is several times faster along whole examples than along a few units, or a scalar.
+        rows = self._output.reshape(len(x), -1)
+        rows += np.tile(self.biases, rows.shape[1] // units)
         if self.relu:
-            np.maximum(self._output, 0, out=self._output)
+            np.maximum(rows, np.zeros_like(rows[0]), out=rows)
         return self._output.reshape(len(x), -1, units)
 
-    def backward(self, gradient: Floats) -> tuple[Floats, list[Floats]]:
+    def backward(self, gradient: Floats, onward: bool = True) -> tuple[Floats, list[Floats]]:
+        """The gradients of its input, if that is wanted `onward`, and of its parameters."""
         units, taps, width = self.weights.shape
         count, positions, _ = gradient.shape
         local = gradient.reshape(-1, units)
         if self.relu:
             local = local * (self._output > 0)
+        weights = (local.T @ self._patches).reshape(self.weights.shape)
+        own = [weights, np.ones(len(local), local.dtype) @ local]
+        if not onward:
+            return gradient, own
         back = (local @ self.weights.reshape(units, -1)).reshape(count, positions, taps, width)
         if self.dense:
             upstream = back[:, 0]
@@ -75,7 +83,7 @@ class Layer:
             upstream = np.zeros((count, self._length, width), back.dtype)
             for tap in range(taps):
                 upstream[:, tap :: self.stride][:, :positions] += back[:, :, tap]
-        return upstream, [(local.T @ self._patches).reshape(self.weights.shape), local.sum(0)]
+        return upstream, own
 
 
 class BatchNorm:
@@ -189,9 +197,11 @@ class Network:
         gradient = errors[:, None] / len(x)
         result: list[Floats] = []
         for step in reversed(self.steps):
-            gradient, own = step.backward(gradient)
             if isinstance(step, Layer):
+                gradient, own = step.backward(gradient, onward=step is not self.steps[0])
                 own[1] += 2 * bias_penalty * step.biases
+            else:
+                gradient, own = step.backward(gradient)
             result = own + result
         return result
 

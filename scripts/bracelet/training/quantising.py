@@ -13,19 +13,19 @@ from bracelet.model.signals import Features, Int8
 from bracelet.model.tflite import Int8Layer, Quantization, write_tflite
 from bracelet.training.network import Floats, Layer
 
-_INPUT = Quantization(1 / 24, 0)  # five standard deviations either way
+INPUT = Quantization(1 / 24, 0)  # five standard deviations either way
 _LEAST_RANGE = 1e-2
 
 
 def fit_scales(features: Features) -> NDArray[np.int32]:
     """Offsets and gains that give each column a mean of 0 and a standard deviation of 1."""
     rows = features.reshape(-1, features.shape[-1])
-    gains = (1 << lib.QB_SCALE_SHIFT) / _INPUT.scale / np.maximum(rows.std(0), 0.5)
+    gains = (1 << lib.QB_SCALE_SHIFT) / INPUT.scale / np.maximum(rows.std(0), 0.5)
     return np.array(np.rint(np.column_stack([rows.mean(0), gains])), np.int32)
 
 
 def as_floats(inputs: Int8) -> Floats:
-    return inputs.astype(np.float32) * np.float32(_INPUT.scale)
+    return inputs.astype(np.float32) * np.float32(INPUT.scale)
 
 
 def export(
@@ -37,7 +37,7 @@ def export(
     per_channel: bool = False,
 ) -> Model:
     """Quantise, with each layer's range taken from `typical` inputs."""
-    x, scale = as_floats(typical), _INPUT.scale
+    x, scale = as_floats(typical), INPUT.scale
     quantised = []
     for layer in layers:
         x = layer.forward(x, None)
@@ -45,7 +45,7 @@ def export(
         scale = quantised[-1].output.scale
     entries = {METADATA_NAME: metadata.encode(), TRAINING_NAME: json.dumps(training).encode()}
     shape = (metadata.window.segments, metadata.window.width)
-    return parse_model(write_tflite(shape, _INPUT, quantised, entries), "What this recipe makes")
+    return parse_model(write_tflite(shape, INPUT, quantised, entries), "What this recipe makes")
 
 
 def _quantise(layer: Layer, input_scale: float, outputs: Floats, per_channel: bool) -> Int8Layer:

@@ -18,6 +18,7 @@ from bracelet.training.fitting import Lesson, fit
 from bracelet.training.network import Network
 from bracelet.training.quantising import export, fit_scales
 from bracelet.training.recipes import NETWORKS, RECIPES, Recipe
+from bracelet.training.screening import Screened
 from bracelet.training.windows import Cutter, Windows
 
 _log = logging.getLogger(__name__)
@@ -133,7 +134,7 @@ def train(
     model = export(network.layers(), typical, metadata, course.notes)
     if course.trials:
         progress("Choosing thresholds", None)
-        decision = thresholds.choose_thresholds(model, course.trials)
+        decision = thresholds.choose_thresholds(Screened(model), course.trials)
         metadata = dataclasses.replace(metadata, decision=decision)
         model = export(network.layers(), typical, metadata, course.notes)
     return Trained(model, network)

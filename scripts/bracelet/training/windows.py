@@ -124,7 +124,11 @@ class Cutter:
 
     def _classes(self, recording: Recording, ends: Positions) -> Classes:
         classes = np.full(len(ends), len(self._labels))
-        examples = self._within.get(recording, ())
+        examples = [
+            each
+            for each in self._within.get(recording, ())
+            if ends[0] - _UNSURE_AFTER < each.end < ends[-1] + _UNSURE_BEFORE
+        ]
         for each in examples:
             unsure = min(_UNSURE_BEFORE, 0.55 * (each.end - each.start))
             classes[(ends > each.end - unsure) & (ends < each.end + _UNSURE_AFTER)] = _UNSURE
