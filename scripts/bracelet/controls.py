@@ -27,6 +27,8 @@ class Simulation(Protocol):
     """A running simulated bracelet. Times are device time, in seconds since it last started."""
 
     air: "Air"
+    conditions: str
+    """How its band is worn; empty for ideally."""
 
     async def play(self, samples: Samples) -> float:
         """Queue (n, 12) counts at 240 Hz for the sensors. Returns at once, with their start time.

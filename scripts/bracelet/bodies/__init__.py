@@ -1,6 +1,7 @@
 """The simulated bodies."""
 
 from contextlib import AbstractAsyncContextManager
+from dataclasses import replace
 
 from bracelet.bodies.simulation import Fault, Simulation, SimulationOptions
 from bracelet.errors import InputError
@@ -13,8 +14,13 @@ SIMULATED = ("virtual", "native_sim")
 def simulate(
     body: str, options: SimulationOptions | None = None
 ) -> AbstractAsyncContextManager[Simulation]:
-    """Run a simulated bracelet. `connect` does this itself when given the body's name."""
+    """Run a simulated bracelet. `connect` does this itself when given the body's name.
+
+    The name may say how the band is worn, as in "virtual:hum=2000,loose=2".
+    """
     options = options or SimulationOptions()
+    body, _, conditions = body.partition(":")
+    options = replace(options, conditions=conditions or options.conditions)
     if not options.speed > 0:
         raise InputError(f"A simulation's speed must be above zero, not {options.speed}.")
     if body == "virtual":

@@ -5,15 +5,26 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from bracelet.channels import QVAR, Samples
 from bracelet.controls import Fault as Fault
 from bracelet.controls import Simulation as Simulation
 from bracelet.progress import Progress, silent
 
+if TYPE_CHECKING:
+    from bracelet.synth import Wearer
+
 ADDRESS = "C0:51:56:41:52:01"
 WEARER_SEED = 1000
 """The simulated wearer who has the bracelet on. The default model has never seen them."""
+
+
+def simulated_wearer(conditions: str = "") -> "Wearer":
+    """Whoever has a simulated bracelet on, given its `conditions`."""
+    from bracelet.synth import Conditions, Wearer
+
+    return Wearer(WEARER_SEED, conditions=Conditions.parse(conditions) if conditions else None)
 
 
 @dataclass(frozen=True)
@@ -38,6 +49,8 @@ class SimulationOptions:
     """A folder that keeps the device's flash between simulations."""
     progress: Progress = silent
     """Told of the firmware build, when one is needed."""
+    conditions: str = ""
+    """How the band is worn, such as "hum=2000,loose=2": see `bracelet.synth.Conditions`."""
 
     @contextmanager
     def storage_folder(self) -> Iterator[Path]:
@@ -48,9 +61,8 @@ class SimulationOptions:
 
     def rest_samples(self) -> Samples:
         from bracelet.data import GESTURES
-        from bracelet.synth import Wearer
 
         if self.rest is not None:
             return self.rest
-        wearer = Wearer(WEARER_SEED)
+        wearer = simulated_wearer(self.conditions)
         return (wearer.perform(GESTURES) if self.performing else wearer.rest(10.0)).samples

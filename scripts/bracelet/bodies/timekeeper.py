@@ -21,8 +21,9 @@ class Timekeeper(ABC):
     answer_steps = 0
     """How many steps the body needs to answer over BLE. Those are never held back."""
 
-    def __init__(self, speed: float) -> None:
+    def __init__(self, speed: float, conditions: str = "") -> None:
         self.air = Air()
+        self.conditions = conditions
         self._speed = speed
         self._steps = 0
         self._sleepers: list[tuple[int, int, asyncio.Future[None]]] = []

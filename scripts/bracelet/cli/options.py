@@ -15,7 +15,12 @@ MEASURE = "Measure and validate"
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Device = Annotated[
     str,
-    typer.Option("--device", "-d", help="ble, ble:NAME, ble:ADDRESS, native_sim or virtual."),
+    typer.Option(
+        "--device",
+        "-d",
+        help="ble, ble:NAME, ble:ADDRESS, native_sim or virtual. "
+        "A simulated band can be worn badly: virtual:hum=2000,loose=2.",
+    ),
 ]
 Body = Annotated[str, typer.Option("--device", "-d", help="virtual or native_sim.")]
 Speed = Annotated[float, typer.Option(help="How many times faster a simulated bracelet runs.")]

@@ -32,7 +32,7 @@ class NativeSim(Timekeeper):
     process: Process
 
     def __init__(self, options: SimulationOptions, executable: Path, folder: Path) -> None:
-        super().__init__(options.speed)
+        super().__init__(options.speed, options.conditions)
         self.folder = folder
         """It holds flash.bin and firmware.log."""
         self._executable = executable
