@@ -1,5 +1,6 @@
 """The options of the commands that train, and how they print what they find."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -8,6 +9,7 @@ from bracelet.cli import output
 
 if TYPE_CHECKING:
     from bracelet.evaluation import Evaluation
+    from bracelet.model import Model
 
 Name = Annotated[str, typer.Option("--recipe", help="default, or prototype for the baseline.")]
 Network = Annotated[str | None, typer.Option(help="cnn, dense or prototype.")]
@@ -15,6 +17,15 @@ Features = Annotated[str | None, typer.Option(help="Of mav,mv,rms,wl,zc,ssc,wave
 Notch = Annotated[int, typer.Option(help="Take 50 or 60 Hz hum out of QVAR.")]
 Channels = Annotated[str | None, typer.Option(help="Such as qvar, acc,qvar or all.")]
 Effort = Annotated[float, typer.Option(help="Scales the time spent on training.")]
+
+
+def save_model(model: "Model", path: Path) -> None:
+    """Write it, and leave no report beside it that is about another."""
+    from bracelet.evaluation.report import discard_report, report_beside
+
+    model.save(path)
+    if discard_report(path):
+        output.notes.print(f"Removed {report_beside(path)}, which was about the earlier model.")
 
 
 def print_evaluations(evaluations: list["Evaluation"]) -> None:

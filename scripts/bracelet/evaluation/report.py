@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from bracelet.evaluation.running import Evaluation
 from bracelet.evaluation.scoring import Scores
 from bracelet.files import write_atomically
-from bracelet.plots import new_figure, png
+from bracelet.plots import legible, new_figure, png
 
 _FIGURES = {
     "accuracy": ("Accuracy on cut windows, INT8", ".1%"),
@@ -25,12 +25,16 @@ _FIGURES = {
     "gestures": ("Gestures tested", ","),
     "everyday_hours": ("Hours without gestures", ".2f"),
 }
+_OPENING = '<!doctype html><html lang="en"><meta charset="utf-8"><title>Evaluation</title>'
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
 table { border-collapse: collapse; margin: 1rem 0 }
 td, th { padding: .25rem .7rem; border-bottom: 1px solid #ddd; text-align: right }
 td:first-child, th:first-child { text-align: left }
 img { max-width: 100% }
+caption { text-align: left; white-space: nowrap }
+.confusion td { text-align: center; min-width: 1.2rem }
+.confusion tr:first-child th { writing-mode: vertical-rl }
 """
 
 
@@ -49,7 +53,7 @@ def summary_rows(evaluations: Sequence[Evaluation]) -> list[tuple[str, ...]]:
 def write_report(evaluations: Sequence[Evaluation], path: str | Path) -> None:
     first = evaluations[0]
     parts = [
-        '<!doctype html><html lang="en"><meta charset="utf-8"><title>Evaluation</title>',
+        _OPENING,
         f"<style>{_STYLE}</style><h1>Evaluation</h1>",
         _tag("p", f"Tested on {first.protocol}. {first.caveat}"),
         _table(["", *(each.subject for each in evaluations)], summary_rows(evaluations)),
@@ -59,10 +63,27 @@ def write_report(evaluations: Sequence[Evaluation], path: str | Path) -> None:
         picture = base64.b64encode(png(_plots(each))).decode()
         parts += [
             _tag("h2", each.subject.capitalize()),
-            f'<img alt="Confusion matrix and latencies" src="data:image/png;base64,{picture}">',
+            _confusion_table(each),
+            f'<img alt="Latencies" src="data:image/png;base64,{picture}">',
             _table(["Person", *(title for title, _ in _FIGURES.values())], people),
         ]
     write_atomically(Path(path), "\n".join(parts))
+
+
+def report_beside(model: Path) -> Path:
+    return model.with_name(f"{model.stem}.html")
+
+
+def discard_report(model: Path) -> bool:
+    """Remove the report on a model that has been replaced. Any other page of that name stays."""
+    page = report_beside(model)
+    if not page.is_file():
+        return False
+    with page.open(errors="replace") as file:
+        ours = file.read(len(_OPENING)) == _OPENING
+    if ours:
+        page.unlink()
+    return ours
 
 
 def draw_confusion(axes: Axes, evaluation: Evaluation) -> None:
@@ -72,7 +93,7 @@ def draw_confusion(axes: Axes, evaluation: Evaluation) -> None:
         return
     shares = np.array(counts) / np.maximum(np.sum(counts, axis=1, keepdims=True), 1)
     axes.imshow(shares, cmap="Blues", vmin=0, vmax=1)
-    places = range(len(labels))
+    places, labels = range(len(labels)), list(map(legible, labels))
     axes.set_xticks(places, labels, rotation=45, ha="right", parse_math=False, size=8)
     axes.set_yticks(places, labels, parse_math=False, size=8)
     axes.set(xlabel="Chosen", ylabel="Made")
@@ -81,10 +102,27 @@ def draw_confusion(axes: Axes, evaluation: Evaluation) -> None:
         axes.text(column, row, str(counts[row][column]), ha="center", va="center", c=colour, size=8)
 
 
+def _confusion_table(evaluation: Evaluation) -> str:
+    """Text and not a picture, so that the reader's browser finds a font for any label."""
+    labels, counts = evaluation.confusion()
+    if not labels:
+        return ""
+    lines = ["".join(_tag("th", label) for label in ("", *labels))]
+    for label, row in zip(labels, counts, strict=True):
+        cells = (
+            f'<td style="background: rgb(70 150 220 / {count / max(sum(row), 1):.0%})">'
+            f"{count or ''}</td>"
+            for count in row
+        )
+        lines.append(_tag("th", label) + "".join(cells))
+    caption = _tag("caption", "A row for each gesture made, and a column for each chosen")
+    return f'<table class="confusion">{caption}<tr>{"</tr><tr>".join(lines)}</tr></table>'
+
+
 def _plots(evaluation: Evaluation) -> Figure:
-    figure, sweep = new_figure(11, 5.5), evaluation.by_qvar_channels
-    axes = figure.subplot_mosaic("ab;ac" if sweep else "ab", width_ratios=(3, 2))
-    draw_confusion(axes["a"], evaluation)
+    sweep = evaluation.by_qvar_channels
+    figure = new_figure(10 if sweep else 6, 3.2)
+    axes = figure.subplot_mosaic("bc" if sweep else "b")
     axes["b"].hist(1e3 * np.array(evaluation.total.latencies_s), bins=30)
     axes["b"].set(xlabel="Detection after the gesture's end (ms)", ylabel="Gestures")
     if sweep:

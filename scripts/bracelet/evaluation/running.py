@@ -1,7 +1,7 @@
 """Scoring a model, or a recipe fold by fold, with the core and the interpreter of the wrist."""
 
 import dataclasses
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -23,6 +23,8 @@ from bracelet.training.network import Network
 from bracelet.training.quantising import as_floats
 from bracelet.training.windows import cut_window
 
+_PREVIEW_FOLDS = 5
+
 
 @dataclass
 class Evaluation:
@@ -37,6 +39,8 @@ class Evaluation:
     """Of the largest model."""
     by_qvar_channels: dict[int, float | None] = field(default_factory=dict)
     """Accuracy, from `sweep_channels`."""
+    labels: set[str] = field(default_factory=set)
+    """The gestures that the model knows."""
 
     @property
     def total(self) -> Tally:
@@ -47,9 +51,18 @@ class Evaluation:
         return self.total.scores()
 
     @property
+    def untested(self) -> list[str]:
+        """The model's gestures that no figure covers."""
+        return sorted(self.labels - {made for made, _ in self.total.confusion})
+
+    @property
     def caveat(self) -> str:
         """What these figures do not show."""
         caveats = []
+        if self.untested:
+            caveats.append(f"Not tested, for lack of takes: {', '.join(self.untested)}.")
+        if not self.total.everyday_s:
+            caveats.append("False detections were not tested, for lack of everyday recordings.")
         if self.seen_in_training:
             caveats.append("The model was trained on some of these recordings, which flatters it.")
         if self.simulated:
@@ -70,6 +83,8 @@ class Evaluation:
             **vars(self.scores),
             "people": {name: vars(tally.scores()) for name, tally in sorted(self.people.items())},
             "sources": sorted(self.sources),
+            "labels": sorted(self.labels),
+            "untested": self.untested,
             "confusion": dict(zip(("labels", "counts"), self.confusion(), strict=True)),
         }
 
@@ -82,6 +97,7 @@ class Evaluation:
     ) -> None:
         """Score `model` on these, and `network`, its float form, if there is one."""
         self.model_bytes = max(self.model_bytes, len(model.content))
+        self.labels.update(model.labels)
         for recording in recordings:
             check_channels(model, recording)
         located = self._add_windows(model, recordings, network)
@@ -160,15 +176,25 @@ def preview(
     effort: float = 1.0,
     progress: Progress = silent,
 ) -> Evaluation | None:
-    """One fold of the strictest split that the recordings allow, if they allow any."""
-    for by in ("person", "sitting", "kfold"):
-        protocol = Protocol(by)
+    """One fold of the strictest split that the recordings allow, if they allow any.
+
+    A gesture that is not on both sides of the split is left `untested`.
+    """
+    takes = Counter(label for each in recordings for label in set(each.labels) - {NO_GESTURE})
+    # With no more folds than takes, each gesture that was repeated has a take in every fold.
+    folds = min([_PREVIEW_FOLDS, *(count for count in takes.values() if count > 1)])
+    for protocol in (Protocol("person"), Protocol("sitting"), Protocol("kfold", folds)):
         with suppress(InputError):
             seen, unseen = protocol.splits(recordings)[0]
+            known = {NO_GESTURE}.union(*(each.labels for each in seen))
+            unseen = [each for each in unseen if known.issuperset(each.labels)]
+            if all(map(is_everyday, unseen)):
+                continue
             recipe = dataclasses.replace(recipe, channels=choose_channels(recordings, recipe))
             report = within(progress, "Testing the recipe")
             trained = train(seen, recipe, seed=seed, effort=effort, advise=False, progress=report)
             result = Evaluation(f"the {recipe.name} recipe", f"{protocol} (one fold)")
+            result.labels.update(takes)
             result.add(trained.model, unseen, trained.network, report)
             return result
     return None

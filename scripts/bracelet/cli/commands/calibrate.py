@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from bracelet.cli import options, output
+from bracelet.cli import options, output, recipes
 
 app = typer.Typer()
 
@@ -41,7 +41,7 @@ def calibrate(
     with output.progress() as progress:
         recordings = load_dataset(*datasets, progress=progress)
         fitted = training.calibrate(general, recordings, seed=seed, progress=progress).model
-    fitted.save(out)
+    recipes.save_model(fitted, out)
     added = fitted.labels[len(general.labels) :]
     output.notes.print(f"Wrote {out}{', adding ' * bool(added)}{', '.join(added)}.")
     if install is None and sys.stdin.isatty() and not as_json:

@@ -33,25 +33,31 @@ def train(
     """
     from bracelet import evaluation, training
     from bracelet.data import load_dataset
+    from bracelet.evaluation.report import report_beside
     from bracelet.files import check_writable
 
     chosen = training.choose_recipe(
         recipe, network=network, features=features, notch_hz=notch, channels=channels
     )
     check_writable(out)
-    tested, page = None, out.with_name(f"{out.stem}.html")
+    tested, page = None, report_beside(out)
     with output.progress() as progress:
         recordings = load_dataset(*datasets, without=without or (), progress=progress)
         model = training.train(
             recordings, chosen, seed=seed, effort=effort, progress=progress
         ).model
-        model.save(out)
+        recipes.save_model(model, out)
         if report:
             tested = evaluation.preview(
                 recordings, chosen, seed=seed, effort=effort, progress=progress
             )
     if tested:
         evaluation.write_report([tested], page)
+    elif report:
+        output.notes.print(
+            f"Not tested: {', '.join(model.labels)}. There are too few takes to hold any out, so "
+            "there is no report. Record at least three of each gesture."
+        )
     if as_json:
         output.print_json(
             {
@@ -63,6 +69,7 @@ def train(
                 "training": model.training,
                 "report": tested and page,
                 "evaluation": tested and tested.as_dict(),
+                "untested": tested.untested if tested else model.labels,
             }
         )
         return
