@@ -4,15 +4,16 @@ from collections import deque
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from bracelet import client
+from bracelet import connecting
 from bracelet.client import Status
 from bracelet.errors import MissingError
 from bracelet.studio.session import Session
 from bracelet.studio.widgets import Table, button, choice, column, label, row
 
+_BADLY_WORN = "virtual:hum=2000,loose=2"
 _ADVICE = (
     "No bracelet at hand? Choose “virtual”: a simulated wearer then performs whatever you ask for, "
-    "and every page works. “ble” is the nearest real one."
+    f"and every page works. “{_BADLY_WORN}” wears it badly. “ble” is the nearest real one."
 )
 
 
@@ -21,7 +22,8 @@ class ConnectPage(QWidget):
         super().__init__()
         self._session = session
         self._recent: deque[Status] = deque(maxlen=10)
-        self.device = choice(("ble", "virtual", "native_sim"), editable=True)
+        self.device = choice(("ble", "virtual", _BADLY_WORN, "native_sim"), editable=True)
+        self.device.setMinimumContentsLength(len(_BADLY_WORN))
         self.adapter = QLineEdit(placeholderText="the default, or hci1, or a dongle such as usb:0")
         self.scan = button("Look for bracelets", self._scan)
         self.toggle = button("Connect", self.connect_or_disconnect)
@@ -52,7 +54,7 @@ class ConnectPage(QWidget):
 
     def _scan(self) -> None:
         async def scan(adapter: str | None) -> None:
-            if not (found := await client.scan(adapter=adapter, seconds=3)):
+            if not (found := await connecting.scan(adapter=adapter, seconds=3)):
                 raise MissingError("No bracelet was heard. Switch it on, and bring it closer.")
             for heard in reversed(found):
                 self._session.worker.post(self._offer, f"ble:{heard.address}")

@@ -7,11 +7,11 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen, QTransform
 from PySide6.QtWidgets import QWidget
 
-from bracelet.studio.widgets import GREY, INK, RED
+from bracelet.studio.widgets import BLUE, GREY, INK, RED, SKIN
 
 Point = tuple[float, float]
 
-_SKIN, _BAND = QColor("#f1d3b8"), QColor("#0072b2")
+_SKIN, _BAND = QColor(SKIN), QColor(BLUE)
 _KNUCKLES = ((-21, -62), (-7, -66), (7, -64), (21, -57))
 _THUMB_BASE = (-20, -20)
 _CELL = 230

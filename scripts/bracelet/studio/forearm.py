@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from bracelet.orientation import Orientation
-from bracelet.studio.widgets import GREY, INK
+from bracelet.studio.widgets import BLUE, GREY, INK, SKIN
 
 _VIEW = np.array([[0.82, -0.57, 0.0], [-0.24, -0.35, -0.9]])  # from the right, and a little above
 _FLOOR = [(-1, -0.6, -0.5), (1.1, -0.6, -0.5), (1.1, 0.6, -0.5), (-1, 0.6, -0.5)]
@@ -35,9 +35,9 @@ class Forearm(QWidget):
             (
                 np.pad(_OUTLINE, ((0, 0), (0, 1))) @ turned,
                 QPen(QColor(INK), 1.5),
-                QColor("#f1d3b8"),
+                QColor(SKIN),
             ),
-            (np.array(_BAND) @ turned, QPen(QColor("#0072b2"), 5), QColor(0, 0, 0, 0)),
+            (np.array(_BAND) @ turned, QPen(QColor(BLUE), 5), QColor(0, 0, 0, 0)),
         ):
             painter.setPen(pen)
             painter.setBrush(fill)

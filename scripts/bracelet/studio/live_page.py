@@ -58,8 +58,10 @@ class LivePage(QWidget):
         waiting = "Connecting…" if self._session.busy else "Connect a bracelet first"
         self.latest.setText("No gesture yet" if device else waiting)
         self.simulated.setVisible(bool(device and device.simulation))
+        wish = self.wish.currentText()
         self.wish.clear()
         self.wish.addItems(self._session.labels)
+        self.wish.setCurrentText(wish)
         if not device:
             self._counts[:] = np.nan
             self.gate.clear()

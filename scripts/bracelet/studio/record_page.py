@@ -4,18 +4,15 @@ import asyncio
 from collections import Counter
 from pathlib import Path
 
-import numpy as np
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
 
 from bracelet import recorder
-from bracelet.channels import SAMPLE_RATE_HZ
 from bracelet.data.labels import GESTURES, NO_GESTURE, instruction, standard_label
 from bracelet.recorder import AUTO_TAKES, GOAL, Recorder, Take
 from bracelet.studio.drawings import Drawings
 from bracelet.studio.session import Session
-from bracelet.studio.signals_plot import SignalsPlot
-from bracelet.studio.widgets import GREEN, GREY, RED, Table, button, choice, column, label, row
+from bracelet.studio.take_view import CueLabel, TakePlot
+from bracelet.studio.widgets import RED, Table, button, choice, column, label, row
 from bracelet.studio.worker import Job
 
 
@@ -26,6 +23,7 @@ class RecordPage(QWidget):
         self._recorder: Recorder | None = None
         self._job: Job | None = None
         self._counts: Counter[str] = Counter()
+        self._counting = 0  # goes up whenever a count that is under way becomes stale
         self.takes: list[Take] = []
 
         self.folder, self.person = QLineEdit(str(session.dataset)), QLineEdit(session.person)
@@ -36,9 +34,7 @@ class RecordPage(QWidget):
         self.redo = button("Redo the last", self._redo)
         self.stop = button("Stop", lambda: self._job and self._job.cancel())
         self.drawings, self.how, self.verdict = Drawings(), label(size_pt=12), label(wrap=True)
-        self.cue = label(size_pt=22)
-        self.cue.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.plot = SignalsPlot(qvar_only=True)
+        self.cue, self.plot = CueLabel(), TakePlot()
         self.progress = Table("Gesture", "Takes")
         self.progress.setFixedWidth(260)
         self.gesture.setToolTip("Type a name to record a gesture of your own.")
@@ -87,8 +83,12 @@ class RecordPage(QWidget):
 
     def _resume(self) -> None:
         """Go to the first gesture that this person has not finished."""
+        self._counting += 1
+        counting = self._counting
 
         def show(counts: Counter[str]) -> None:
+            if counting != self._counting:
+                return
             self._show_counts(counts)
             if not self._job and counts[standard_label(self.gesture.currentText())] >= GOAL:
                 self.gesture.setCurrentText(
@@ -114,14 +114,17 @@ class RecordPage(QWidget):
         self.how.setText(instruction(standard_label(text)))
         self.drawings.show_gesture(standard_label(text))
 
-    def _record(self, count: int) -> None:
+    def _record(self, count: int, instead_of: Take | None = None) -> None:
+        self._counting += 1
         session, post = self._session, self._session.worker.post
 
         async def record(dataset: Path, person: str, gesture: str) -> None:
             self._recorder = self._recorder or Recorder(session.connected(), dataset, person)
+            if instead_of:
+                await asyncio.to_thread(recorder.withdraw, instead_of)
             post(self._show_counts, await asyncio.to_thread(recorder.count_takes, dataset, person))
             async for take in self._recorder.takes(
-                gesture, count, lambda *cue: post(self._show_cue, *cue)
+                gesture, count, lambda *cue: post(self.cue.count_down, *cue)
             ):
                 post(self._show_take, take)
 
@@ -132,10 +135,7 @@ class RecordPage(QWidget):
     def _redo(self) -> None:
         take = self.takes.pop()
         self.gesture.setCurrentText(take.gesture)
-        self._session.worker.start(
-            asyncio.to_thread(recorder.withdraw, take), lambda: self._record(1)
-        )
-        self.redo.setEnabled(False)
+        self._record(1, instead_of=take)
 
     def _finish(self) -> None:
         self._job = None
@@ -154,21 +154,11 @@ class RecordPage(QWidget):
         self.redo.setEnabled(connected and idle and bool(self.takes and self.takes[-1].path))
         self.stop.setEnabled(not idle)
         if idle:
-            self._paint_cue("Ready" if connected else "Connect a bracelet first", GREY)
-
-    def _show_cue(self, phase: str, left_s: int) -> None:
-        going = phase == "go"
-        self._paint_cue(f"{'Go!' if going else 'Keep still…'} {left_s}", GREEN if going else RED)
-
-    def _paint_cue(self, text: str, colour: str) -> None:
-        self.cue.setText(text)
-        self.cue.setStyleSheet(f"background: {colour}; color: white; padding: 8px")
+            self.cue.say("Ready" if connected else "Connect a bracelet first")
 
     def _show_take(self, take: Take) -> None:
         self.takes.append(take)
-        time_s = np.arange(len(take.samples)) / SAMPLE_RATE_HZ
-        self.plot.show_span(0, time_s[-1])
-        self.plot.show_counts(time_s, take.samples.astype(float))
+        self.plot.show_take(take)
         again = f"Discarded, because {take.problem}. Once more, please."
         self.verdict.setText(f"Saved as {take.path.name}" if take.path else again)
         self.verdict.setStyleSheet("" if take.path else f"color: {RED}")

@@ -5,11 +5,11 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from bracelet.bodies import SimulationOptions
-from bracelet.bodies.simulation import WEARER_SEED
-from bracelet.client import Bracelet, Gesture, Subscription, connect
+from bracelet.bodies.simulation import simulated_wearer
+from bracelet.client import Bracelet, Gesture, Subscription
+from bracelet.connecting import connect
 from bracelet.errors import DeviceError
 from bracelet.studio.worker import Job, Worker
-from bracelet.synth import Wearer
 from bracelet.waiting import first_of
 
 _STATUS_PERIOD_S = 0.5
@@ -34,7 +34,7 @@ class Session(QObject):
         self.description = ""
         self.lost_packets = 0
         self._connection: Job | None = None
-        self._wearer = Wearer(WEARER_SEED)
+        self._wearer = simulated_wearer()
 
     @property
     def busy(self) -> bool:
@@ -73,6 +73,9 @@ class Session(QObject):
         async with connect(name, adapter=adapter, simulation=SimulationOptions()) as device:
             if device.simulation:
                 await device.pair()  # it has no switch with which to open the window again
+                # A wearer who only moves when asked to would keep finding it asleep.
+                await device.configure(sleep_delay_s=0)
+                self._wearer = simulated_wearer(device.simulation.conditions)
             self.device = device
             await self.describe()
             async with device.gestures() as gestures:

@@ -17,7 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-RED, GREEN, GREY, INK = "#c0392b", "#1b7f4b", "#6b7785", "#22303f"
+RED, GREEN, BLUE, GREY = "#c0392b", "#1b7f4b", "#0072b2", "#6b7785"
+INK, SKIN = "#22303f", "#f1d3b8"
 
 Item = QWidget | QLayout | str | None
 """Text becomes a label, and None takes up the spare room."""

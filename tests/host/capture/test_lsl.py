@@ -30,14 +30,15 @@ async def test_a_real_inlet_gets_signals_and_markers_on_lsls_clock(tmp_path, mon
         signals.open_stream(60)
         (label,), marked_s = markers.pull_sample(60)
         heard_s = pylsl.local_clock()
-        return (
-            label,
-            marked_s,
-            heard_s,
-            *signals.pull_chunk(1, 10_000),
-            signals.info().get_channel_labels(),
-        )
+        rows, stamps_s = [], []
+        while len(rows) < 240 or stamps_s[-1] <= marked_s:
+            row, stamp_s = signals.pull_sample(60)
+            assert row
+            rows.append(row)
+            stamps_s.append(stamp_s)
+        return label, marked_s, heard_s, rows, stamps_s, signals.info().get_channel_labels()
 
+    started_s = pylsl.local_clock()
     options, stop = bracelet.SimulationOptions(performing=True), asyncio.Event()
     async with bracelet.connect("virtual", simulation=options) as device:
         streaming = asyncio.create_task(capture(device, channels="acc", lsl=True, stop=stop))
@@ -51,7 +52,7 @@ async def test_a_real_inlet_gets_signals_and_markers_on_lsls_clock(tmp_path, mon
     assert np.median(np.linalg.norm(rows, axis=1)) == pytest.approx(1, abs=0.05)
     assert np.diff(stamps_s) == pytest.approx(1 / 240, rel=0.011)
     assert stamps_s[0] < marked_s < stamps_s[-1]
-    assert marked_s == pytest.approx(heard_s, abs=2)
+    assert started_s < marked_s < heard_s + 0.1
 
 
 def test_the_clock_offset_comes_from_the_quickest_round_trip():

@@ -1,0 +1,35 @@
+"""What a page shows while it records: the countdown, and the last take."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel
+
+from bracelet.channels import SAMPLE_RATE_HZ
+from bracelet.data import TAKE_S
+from bracelet.recorder import Take
+from bracelet.studio.signals_plot import SignalsPlot
+from bracelet.studio.widgets import GREEN, GREY, RED
+
+
+class CueLabel(QLabel):
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, alignment=Qt.AlignmentFlag.AlignCenter)
+
+    def count_down(self, phase: str, left_s: int) -> None:
+        going = phase == "go"
+        self.say(f"{'Go!' if going else 'Keep still…'} {left_s}", GREEN if going else RED)
+
+    def say(self, text: str, colour: str = GREY) -> None:
+        self.setText(text)
+        self.setStyleSheet(f"background: {colour}; color: white; padding: 8px; font-size: 22pt")
+
+
+class TakePlot(SignalsPlot):
+    def __init__(self) -> None:
+        super().__init__(qvar_only=True)
+        self.show_span(0, TAKE_S)
+
+    def show_take(self, take: Take) -> None:
+        time_s = np.arange(len(take.samples)) / SAMPLE_RATE_HZ
+        self.show_span(0, time_s[-1])
+        self.show_counts(time_s, take.samples.astype(float))
