@@ -39,6 +39,11 @@ static const uint8_t *in_memory(off_t offset)
 	size_t size;
 
 	return (const uint8_t *)flash_simulator_get_memory(flash, &size) + offset;
+#elif defined(CONFIG_SOC_SERIES_BSIM_NRFXX)
+	/* The model of the flash gives the address of its pointer. */
+	extern void *nrfhw_nmvc_flash_get_base_address(unsigned int instance);
+
+	return *(const uint8_t **)nrfhw_nmvc_flash_get_base_address(0) + offset;
 #else
 	return (const uint8_t *)(CONFIG_FLASH_BASE_ADDRESS + offset);
 #endif
