@@ -27,6 +27,10 @@ enum qb_reset_cause reset_take_cause(void)
 	NOTED_CAUSE = QB_RESET_POWER_ON;
 	hwinfo_get_reset_cause(&flags);
 	hwinfo_clear_reset_cause();
+	/* The flags add up until cleared, and a programmer leaves others beside its last reset. */
+	if (flags & (RESET_PIN | RESET_DEBUG)) {
+		return QB_RESET_PIN;
+	}
 	if (flags & RESET_WATCHDOG) {
 		return QB_RESET_WATCHDOG;
 	}
@@ -37,5 +41,5 @@ enum qb_reset_cause reset_take_cause(void)
 		return noted == QB_RESET_WATCHDOG || noted == QB_RESET_FAULT ? noted
 									     : QB_RESET_SOFTWARE;
 	}
-	return flags & (RESET_PIN | RESET_DEBUG) ? QB_RESET_PIN : QB_RESET_POWER_ON;
+	return QB_RESET_POWER_ON;
 }
