@@ -29,6 +29,16 @@ static inline int16_t saturate(int32_t value)
 	return (int16_t)SATURATE(value, 16);
 }
 
+static inline unsigned int count_bits(unsigned int bits)
+{
+	unsigned int count = 0;
+
+	for (; bits; bits &= bits - 1) {
+		count++;
+	}
+	return count;
+}
+
 /* The square root, rounded down. */
 static inline int32_t root_of(uint32_t square)
 {
@@ -38,4 +48,49 @@ static inline int32_t root_of(uint32_t square)
 		root += (root + bit) * (root + bit) <= square ? bit : 0;
 	}
 	return (int32_t)root;
+}
+
+/* A pair is two int16_t in one word, which Arm's DSP instructions multiply as they are. */
+static inline uint32_t pair_of(int32_t low, int32_t high)
+{
+	return (uint32_t)high << 16 | (uint16_t)low;
+}
+
+static inline int32_t low_of(uint32_t pair)
+{
+	return (int16_t)pair;
+}
+
+static inline int32_t high_of(uint32_t pair)
+{
+	return (int16_t)(pair >> 16);
+}
+
+/* Adds the two pairs' scalar product to a sum. */
+static inline int32_t weigh(int32_t sum, uint32_t a, uint32_t b)
+{
+#ifdef __ARM_FEATURE_SIMD32
+	return __smlad((int16x2_t)a, (int16x2_t)b, sum);
+#else
+	return sum + low_of(a) * low_of(b) + high_of(a) * high_of(b);
+#endif
+}
+
+/* These add a value, times a half of the pair over 2^16, to a sum. */
+static inline int32_t add_times_low(int32_t sum, int32_t value, uint32_t pair)
+{
+#ifdef __ARM_FEATURE_DSP
+	return __smlawb(value, (int32_t)pair, sum);
+#else
+	return sum + (int32_t)((int64_t)value * low_of(pair) >> 16);
+#endif
+}
+
+static inline int32_t add_times_high(int32_t sum, int32_t value, uint32_t pair)
+{
+#ifdef __ARM_FEATURE_DSP
+	return __smlawt(value, (int32_t)pair, sum);
+#else
+	return sum + (int32_t)((int64_t)value * high_of(pair) >> 16);
+#endif
 }

@@ -135,7 +135,7 @@ static void time_features(void)
 	qb_gate_test(&model.header.gate, &recognizer.history);
 	qb_features_compute(&recognizer.history, recognizer.features);
 	qb_features_quantise(recognizer.features, segments, model.inputs / segments, model.scales,
-			     kernels_input());
+			     model.header.input_zero, kernels_input());
 	printk("features %u\n", now() - start);
 }
 

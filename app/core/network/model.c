@@ -39,6 +39,11 @@ const uint8_t *qb_model_metadata(const uint8_t *tflite, size_t size, const char 
 	return fb.damaged ? NULL : found;
 }
 
+uint8_t qb_model_version_for(const struct qb_model_header *header)
+{
+	return header->input_zero || header->window.options & ~QB_WINDOW_INVARIANT ? 2 : 1;
+}
+
 static bool header_is_sound(const struct qb_model_header *header)
 {
 	const struct qb_decision *decision = &header->decision;
@@ -95,7 +100,8 @@ static enum qb_model_result parse_metadata(struct qb_model *model, const uint8_t
 	const size_t width = qb_features_width(&header->window);
 	const size_t labels_at = sizeof(*header) + width * sizeof(struct qb_scale);
 
-	if (header->version != QB_MODEL_VERSION || !header_is_sound(header) || size < labels_at) {
+	if (header->version < qb_model_version_for(header) || !header_is_sound(header) ||
+	    size < labels_at) {
 		return QB_MODEL_BAD_METADATA;
 	}
 	model->scales = (const void *)(data + sizeof(*header));
@@ -152,7 +158,7 @@ const char *qb_model_label(const struct qb_model *model, uint8_t index)
 
 size_t qb_model_describe(const struct qb_model *model, struct qb_model_description *description)
 {
-	description->version = model->header.version;
+	description->version = QB_MODEL_DESCRIPTION_VERSION;
 	description->flags = model->header.flags;
 	description->channels = model->header.window.channels;
 	description->crc32 = model->crc32;

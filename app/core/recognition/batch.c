@@ -2,8 +2,6 @@
 
 #include <qb/batch.h>
 
-#include <stdlib.h>
-
 static const struct qb_frame *frame_at(const int16_t *samples, size_t index, struct qb_frame *frame)
 {
 	samples += index * QB_FRAME_SAMPLES * QB_CHANNEL_COUNT;
@@ -15,6 +13,24 @@ static const struct qb_frame *frame_at(const int16_t *samples, size_t index, str
 		}
 	}
 	return frame;
+}
+
+void qb_batch_clean(struct qb_front_end *front_end, int16_t *samples, size_t frames)
+{
+	struct qb_clean_frame clean;
+	struct qb_frame frame;
+
+	for (size_t i = 0; i < frames; i++) {
+		qb_front_end_put(front_end, frame_at(samples, 0, &frame), &clean);
+		for (unsigned int row = 0; row < QB_FRAME_SAMPLES; row++) {
+			for (unsigned int sensor = 0; sensor < QB_SENSOR_COUNT; sensor++) {
+				if (front_end->channels & 1u << (QB_QVAR_0 + sensor)) {
+					samples[QB_QVAR_0 + sensor] = clean.samples[sensor][row];
+				}
+			}
+			samples += QB_CHANNEL_COUNT;
+		}
+	}
 }
 
 void qb_batch_features(const struct qb_window *window, const int16_t *samples, const uint32_t *ends,
@@ -43,14 +59,7 @@ void qb_batch_changes(const struct qb_window *window, const int16_t *samples, si
 	qb_history_init(&history, window);
 	for (size_t i = 0; i < frames; i++) {
 		qb_history_put(&history, frame_at(samples, i, &frame));
-		changes[i] = 0;
-		for (unsigned int channel = 0; channel < QB_CHANNEL_COUNT; channel++) {
-			if (window->channels & 1u << channel) {
-				const int32_t change = abs(qb_gate_change(&history, channel));
-
-				changes[i] = change > changes[i] ? change : changes[i];
-			}
-		}
+		changes[i] = qb_gate_change(&history);
 	}
 }
 

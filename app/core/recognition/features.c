@@ -3,6 +3,7 @@
 #include <qb/features.h>
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "../integers.h"
 
@@ -12,23 +13,22 @@
 #define PROTOTYPE           (1u << QB_FEATURE_MAV | 1u << QB_FEATURE_MV)
 #define DEFAULT             (PROTOTYPE | 1u << QB_FEATURE_WL)
 #define MAX_SEGMENTS        32
+#define INVARIANT(window)   ((window)->options & QB_WINDOW_INVARIANT)
+#define ELECTRODES(window)  ((window)->options & QB_WINDOW_ELECTRODES)
+#define QVAR_NOISE          40
 
 /* Channels that share a unit. A signal under `noise` counts is not amplified any further. */
 static const struct group {
 	uint16_t channels;
 	int16_t noise;
-} groups[] = {{QB_ACC_CHANNELS, 160}, {QB_GYRO_CHANNELS, 200}, {QB_QVAR_CHANNELS, 40}};
+} groups[] = {{QB_ACC_CHANNELS, 160}, {QB_GYRO_CHANNELS, 200}, {QB_QVAR_CHANNELS, QVAR_NOISE}};
 #define GROUP_COUNT (sizeof(groups) / sizeof(groups[0]))
 
-static unsigned int count_bits(unsigned int bits)
-{
-	unsigned int count = 0;
-
-	for (; bits; bits &= bits - 1) {
-		count++;
-	}
-	return count;
-}
+/* A window of means in the order of the history's ring, and their sum. */
+struct row {
+	const int16_t *means;
+	int32_t sum;
+};
 
 /* 256 times the base-2 logarithm, in straight lines between the powers of two. */
 static int16_t logarithm(uint32_t value)
@@ -125,21 +125,19 @@ static void compute_rare(const struct qb_history *history, unsigned int channel,
 }
 
 SPECIALISED void compute_segments(const struct qb_history *history, unsigned int channel,
-				  int16_t *out, size_t width, int32_t *strengths,
+				  struct row row, int16_t *out, size_t width, int32_t *strengths,
 				  unsigned int features, int count, bool invariant)
 {
-	const int16_t *row = qb_history_row(history, channel, QB_HISTORY_MEAN);
 	const int32_t *end = strengths + history->window.segments;
 	const int frames = history->frames;
 	/* The bias keeps the dividend positive, so that rounding does not depend on the offset. */
-	const int32_t centre =
-		invariant ? (history->sums[channel] - INT16_MIN * frames) / frames + INT16_MIN : 0;
+	const int32_t centre = invariant ? (row.sum - INT16_MIN * frames) / frames + INT16_MIN : 0;
 	int16_t spare[QB_MAX_SEGMENT_FRAMES];
 
 	for (int start = history->oldest; strengths != end; strengths++, out += width) {
-		const int16_t *x = start + count <= frames
-					   ? row + start
-					   : segment_at(history, row, (unsigned int)start, spare);
+		const int16_t *x = start + count <= frames ? row.means + start
+							   : segment_at(history, row.means,
+									(unsigned int)start, spare);
 		int32_t absolute = 0, sum = 0, length = 0;
 		int16_t *next = out;
 
@@ -171,20 +169,88 @@ SPECIALISED void compute_segments(const struct qb_history *history, unsigned int
 }
 
 /* Fills a channel's columns, and adds its mean absolute values to `strengths`. */
-static void compute_channel(const struct qb_history *history, unsigned int channel, int16_t *out,
-			    size_t width, int32_t *strengths)
+static void compute_channel(const struct qb_history *history, unsigned int channel, struct row row,
+			    int16_t *out, size_t width, int32_t *strengths)
 {
 	const struct qb_window w = history->window;
 
 	/* The two recipes get code of their own, with the loops unrolled. */
-	if (w.segment_frames == 6 && w.features == PROTOTYPE && !w.invariant) {
-		compute_segments(history, channel, out, width, strengths, PROTOTYPE, 6, false);
-	} else if (w.segment_frames == 6 && w.features == DEFAULT && w.invariant) {
-		compute_segments(history, channel, out, width, strengths, DEFAULT, 6, true);
+	if (w.segment_frames == 6 && w.features == PROTOTYPE && !INVARIANT(&w)) {
+		compute_segments(history, channel, row, out, width, strengths, PROTOTYPE, 6, false);
+	} else if (w.segment_frames == 6 && w.features == DEFAULT && INVARIANT(&w)) {
+		compute_segments(history, channel, row, out, width, strengths, DEFAULT, 6, true);
 	} else {
-		compute_segments(history, channel, out, width, strengths, w.features,
-				 w.segment_frames, w.invariant);
+		compute_segments(history, channel, row, out, width, strengths, w.features,
+				 w.segment_frames, INVARIANT(&w));
 	}
+}
+
+/* The mean of the sharing channels. The logarithm of its strength goes to `column`. */
+static void compute_shared(const struct qb_history *history, int16_t *shared, int16_t *column,
+			   size_t width)
+{
+	const unsigned int sharing = qb_history_sharing(history);
+	const int16_t *rows[QB_SENSOR_COUNT];
+	int32_t strengths[MAX_SEGMENTS] = {0};
+	struct row row = {shared, 0};
+	int count = 0;
+
+	for (unsigned int channel = QB_QVAR_0; channel < QB_CHANNEL_COUNT; channel++) {
+		if (sharing & 1u << channel) {
+			rows[count++] = qb_history_row(history, channel, QB_HISTORY_MEAN);
+		}
+	}
+	for (unsigned int i = 0; i < history->frames; i++) {
+		int32_t sum = 0;
+
+		for (int each = 0; each < count; each++) {
+			sum += rows[each][i];
+		}
+		shared[i] = (int16_t)(count ? sum / count : 0);
+		row.sum += shared[i];
+	}
+	compute_segments(history, 0, row, column, width, strengths, 0,
+			 history->window.segment_frames, true);
+	for (unsigned int segment = 0; segment < history->window.segments; segment++) {
+		column[segment * width] = logarithm((uint32_t)(strengths[segment] + QVAR_NOISE));
+	}
+}
+
+/* Fills the columns of a group of channels. `shared`, if any, is taken from each. */
+static int16_t *compute_group(const struct qb_history *history, unsigned int channels,
+			      const int16_t *shared, int16_t *out, size_t width, int32_t *strengths)
+{
+	const size_t kinds = count_bits(history->window.features);
+	const unsigned int unusable = qb_history_unusable(history);
+	int16_t own[QB_MAX_WINDOW_FRAMES];
+
+	for (unsigned int channel = 0; channels >> channel; channel++) {
+		if (!(channels & 1u << channel)) {
+			continue;
+		}
+
+		struct row row = {qb_history_row(history, channel, QB_HISTORY_MEAN),
+				  history->sums[channel]};
+
+		if (shared) {
+			row.sum = 0;
+			for (unsigned int i = 0; i < history->frames; i++) {
+				own[i] = saturate(row.means[i] - shared[i]);
+				row.sum += own[i];
+			}
+			row.means = own;
+		}
+		if (unusable & 1u << channel) {
+			for (unsigned int segment = 0; segment < history->window.segments;
+			     segment++) {
+				memset(out + segment * width, 0, kinds * sizeof(*out));
+			}
+		} else {
+			compute_channel(history, channel, row, out, width, strengths);
+		}
+		out += kinds;
+	}
+	return out;
 }
 
 /* Divides a group's columns by its strength, and gives that strength a column of its own. */
@@ -221,10 +287,26 @@ size_t qb_features_width(const struct qb_window *window)
 	size_t width = count_bits(window->channels) * count_bits(window->features);
 
 	for (size_t i = 0; i < GROUP_COUNT; i++) {
-		width += window->invariant && (window->channels & groups[i].channels);
+		width += INVARIANT(window) && (window->channels & groups[i].channels);
 	}
+	width += ELECTRODES(window) != 0;
 	/* An even width keeps a convolution's rows aligned, which the kernels are faster on. */
-	return width + (window->invariant && width % 2);
+	return width + (INVARIANT(window) && width % 2);
+}
+
+static bool options_are_sound(const struct qb_window *window)
+{
+	switch (window->options) {
+	case 0:
+	case QB_WINDOW_INVARIANT:
+		return true;
+	case QB_WINDOW_HUM:
+	case QB_WINDOW_HUM | QB_WINDOW_INVARIANT:
+	case QB_WINDOW_HUM | QB_WINDOW_INVARIANT | QB_WINDOW_ELECTRODES:
+		return window->channels & QB_QVAR_CHANNELS && !window->notch_hz;
+	default:
+		return false;
+	}
 }
 
 bool qb_features_supported(const struct qb_window *window)
@@ -232,7 +314,7 @@ bool qb_features_supported(const struct qb_window *window)
 	const unsigned int frames = window->segments * window->segment_frames;
 
 	return window->channels && window->channels <= QB_ALL_CHANNELS && window->features &&
-	       window->features < 1u << QB_FEATURE_COUNT && window->invariant <= 1 &&
+	       window->features < 1u << QB_FEATURE_COUNT && options_are_sound(window) &&
 	       (window->notch_hz == 0 || window->notch_hz == 50 || window->notch_hz == 60) &&
 	       frames >= QB_MIN_WINDOW_FRAMES && frames <= QB_MAX_WINDOW_FRAMES &&
 	       window->segments <= MAX_SEGMENTS &&
@@ -252,7 +334,9 @@ void qb_features_compute(const struct qb_history *history, int16_t *features)
 	for (const struct group *group = groups; group != groups + GROUP_COUNT; group++) {
 		const unsigned int channels = window->channels & group->channels;
 		int16_t *first = features;
+		const bool shares = ELECTRODES(window) && group->channels == QB_QVAR_CHANNELS;
 		int32_t strengths[MAX_SEGMENTS];
+		int16_t shared[QB_MAX_WINDOW_FRAMES];
 
 		if (!channels) {
 			continue;
@@ -260,14 +344,14 @@ void qb_features_compute(const struct qb_history *history, int16_t *features)
 		for (unsigned int segment = 0; segment < window->segments; segment++) {
 			strengths[segment] = 0;
 		}
-		for (unsigned int channel = 0; channels >> channel; channel++) {
-			if (channels & 1u << channel) {
-				compute_channel(history, channel, features, width, strengths);
-				features += kinds;
-			}
+		if (shares) {
+			compute_shared(history, shared, level + 1, width);
 		}
-		if (window->invariant) {
-			normalise(window, group, strengths, first, level++, width);
+		features = compute_group(history, channels, shares ? shared : NULL, features, width,
+					 strengths);
+		if (INVARIANT(window)) {
+			normalise(window, group, strengths, first, level, width);
+			level += 1 + shares;
 		}
 	}
 	for (size_t row = 0; level != row_end && row < window->segments; row++) {
@@ -276,12 +360,12 @@ void qb_features_compute(const struct qb_history *history, int16_t *features)
 }
 
 void qb_features_quantise(const int16_t *features, size_t rows, size_t width,
-			  const struct qb_scale *scales, int8_t *input)
+			  const struct qb_scale *scales, int8_t zero, int8_t *input)
 {
 	for (size_t column = 0; column < width; column++) {
 		const struct qb_scale scale = scales[column];
-		const int64_t bias =
-			(1 << (QB_SCALE_SHIFT - 1)) - (int64_t)scale.offset * scale.gain;
+		const int64_t bias = (2 * zero + 1) * (1 << (QB_SCALE_SHIFT - 1)) -
+				     (int64_t)scale.offset * scale.gain;
 
 		for (size_t i = column; i < rows * width; i += width) {
 			const int32_t value =

@@ -4,6 +4,8 @@
 
 #include <stdlib.h>
 
+#include "../integers.h"
+
 _Static_assert((int)QB_GATE_FRAMES < (int)QB_MIN_WINDOW_FRAMES, "the history is long enough");
 
 static int32_t change_from(const struct qb_history *history, unsigned int channel, int32_t *mean)
@@ -26,25 +28,56 @@ static int32_t change_from(const struct qb_history *history, unsigned int channe
 	return (QB_GATE_FRAMES * row[newest] - sum) / QB_GATE_FRAMES;
 }
 
-int32_t qb_gate_change(const struct qb_history *history, unsigned int channel)
+/* The changes of these channels, less what is shared. Returns those of them that are usable. */
+static unsigned int find_changes(const struct qb_history *history, unsigned int channels,
+				 int32_t *changes, int32_t *means)
 {
-	int32_t mean;
+	const unsigned int sharing = qb_history_sharing(history);
+	int32_t shared = 0;
 
-	return change_from(history, channel, &mean);
+	channels &= ~(unsigned int)qb_history_unusable(history);
+	for (unsigned int channel = 0; (channels | sharing) >> channel; channel++) {
+		if ((channels | sharing) & 1u << channel) {
+			changes[channel] = change_from(history, channel, &means[channel]);
+			shared += sharing & 1u << channel ? changes[channel] : 0;
+		}
+	}
+	shared = sharing ? shared / (int32_t)count_bits(sharing) : 0;
+	for (unsigned int channel = QB_QVAR_0; sharing >> channel; channel++) {
+		if (sharing & 1u << channel) {
+			changes[channel] -= shared;
+		}
+	}
+	return channels;
+}
+
+int32_t qb_gate_change(const struct qb_history *history)
+{
+	int32_t changes[QB_CHANNEL_COUNT], means[QB_CHANNEL_COUNT], largest = 0;
+	const unsigned int channels =
+		find_changes(history, history->window.channels, changes, means);
+
+	for (unsigned int channel = 0; channels >> channel; channel++) {
+		if (channels & 1u << channel && abs(changes[channel]) > largest) {
+			largest = abs(changes[channel]);
+		}
+	}
+	return largest;
 }
 
 bool qb_gate_test(const struct qb_gate *gate, const struct qb_history *history)
 {
+	int32_t changes[QB_CHANNEL_COUNT], means[QB_CHANNEL_COUNT];
+	unsigned int channels = 0;
+
 	for (unsigned int channel = 0; channel < QB_CHANNEL_COUNT; channel++) {
-		if (!gate->floors[channel]) {
-			continue;
-		}
-
-		int32_t mean;
-		const int32_t change = change_from(history, channel, &mean);
-
-		if (abs(change) > gate->floors[channel] &&
-		    (!gate->rise_percent || 100 * change > gate->rise_percent * abs(mean))) {
+		channels |= gate->floors[channel] ? 1u << channel : 0;
+	}
+	channels = find_changes(history, channels, changes, means);
+	for (unsigned int channel = 0; channels >> channel; channel++) {
+		if (channels & 1u << channel && abs(changes[channel]) > gate->floors[channel] &&
+		    (!gate->rise_percent ||
+		     100 * changes[channel] > gate->rise_percent * abs(means[channel]))) {
 			return true;
 		}
 	}

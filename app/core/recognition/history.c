@@ -8,6 +8,8 @@
 
 #define ROW(channel, row) (((row) * QB_CHANNEL_COUNT + (channel)) * QB_MAX_WINDOW_FRAMES)
 #define DETAILS           (1u << QB_FEATURE_D1 | 1u << QB_FEATURE_D2)
+/* The mean of fewer channels would hold too much of the gesture. */
+#define LEAST_SHARING     4
 
 /* Second-order notches with Q = 5, in which b2 = b0 and a1 = b1. Unity is 1 << 14. */
 #define UNITY          (1 << 14)
@@ -28,8 +30,8 @@ static int16_t notch(struct qb_notch *state, const struct coefficients *c, int16
 	return saturate(out / NOTCH_FRACTION);
 }
 
-static void remove_hum(struct qb_history *history, unsigned int channel, const int16_t *samples,
-		       int16_t *filtered)
+static void apply_notch(struct qb_history *history, unsigned int channel, const int16_t *samples,
+			int16_t *filtered)
 {
 	const struct coefficients *c = history->window.notch_hz == 50 ? &notch_50_hz : &notch_60_hz;
 	struct qb_notch *state = &history->notches[channel - QB_QVAR_0];
@@ -70,12 +72,17 @@ void qb_history_init(struct qb_history *history, const struct qb_window *window)
 	history->frames = (uint8_t)(window->segments * window->segment_frames);
 	history->oldest = 0;
 	history->primed = false;
+	qb_front_end_start(&history->front_end, window->channels);
 }
 
 void qb_history_put(struct qb_history *history, const struct qb_frame *frame)
 {
 	const struct qb_window window = history->window;
+	struct qb_clean_frame clean;
 
+	if (window.options & QB_WINDOW_HUM) {
+		qb_front_end_put(&history->front_end, frame, &clean);
+	}
 	for (unsigned int channel = 0; channel < QB_CHANNEL_COUNT; channel++) {
 		const int16_t *x = frame->samples[channel];
 		int16_t filtered[QB_FRAME_SAMPLES];
@@ -84,14 +91,18 @@ void qb_history_put(struct qb_history *history, const struct qb_frame *frame)
 			continue;
 		}
 		if (window.notch_hz && channel >= QB_QVAR_0) {
-			remove_hum(history, channel, x, filtered);
+			apply_notch(history, channel, x, filtered);
 			x = filtered;
 		}
 
 		/* A shift rounds the same way at any offset, which a division does not. */
-		const int32_t mean = (x[0] + x[1] + x[2] + x[3] + 2) >> 2;
+		int32_t mean = (x[0] + x[1] + x[2] + x[3] + 2) >> 2;
 		const unsigned int row = ROW(channel, QB_HISTORY_MEAN);
 
+		if (window.options & QB_WINDOW_HUM && channel >= QB_QVAR_0) {
+			x = clean.samples[channel - QB_QVAR_0];
+			mean = clean.smoothed[channel - QB_QVAR_0];
+		}
 		if (history->primed) {
 			history->sums[channel] += mean - history->rows[row + history->oldest];
 		} else {
@@ -104,6 +115,21 @@ void qb_history_put(struct qb_history *history, const struct qb_frame *frame)
 	}
 	history->oldest = (uint8_t)((history->oldest + 1) % history->frames);
 	history->primed = true;
+}
+
+uint16_t qb_history_unusable(const struct qb_history *history)
+{
+	return history->window.options & QB_WINDOW_ELECTRODES ? history->front_end.unusable : 0;
+}
+
+uint16_t qb_history_sharing(const struct qb_history *history)
+{
+	const uint16_t usable =
+		history->window.channels & QB_QVAR_CHANNELS & ~qb_history_unusable(history);
+
+	return history->window.options & QB_WINDOW_ELECTRODES && count_bits(usable) >= LEAST_SHARING
+		       ? usable
+		       : 0;
 }
 
 const int16_t *qb_history_row(const struct qb_history *history, unsigned int channel,

@@ -48,13 +48,25 @@ bool qb_recognizer_put(struct qb_recognizer *recognizer, const struct qb_frame *
 	recognizer->frame++;
 	recognizer->time_us = frame->time_us + (QB_FRAME_SAMPLES - 1) * QB_SAMPLE_PERIOD_US;
 	qb_history_put(&recognizer->history, frame);
+	if (qb_recognizer_abstains(recognizer)) {
+		recognizer->open_frames = 0;
+		return false;
+	}
 	if (!inference_is_due(recognizer)) {
 		return false;
 	}
 	qb_features_compute(&recognizer->history, recognizer->features);
 	qb_features_quantise(recognizer->features, window->segments,
-			     model->inputs / window->segments, model->scales, input);
+			     model->inputs / window->segments, model->scales,
+			     model->header.input_zero, input);
 	return true;
+}
+
+bool qb_recognizer_abstains(const struct qb_recognizer *recognizer)
+{
+	const struct qb_history *history = &recognizer->history;
+
+	return !qb_quality_suffices(history->window.channels, qb_history_unusable(history));
 }
 
 bool qb_recognizer_decide(struct qb_recognizer *recognizer, const int8_t *scores,

@@ -7,17 +7,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bracelet.channels import SAMPLE_RATE_HZ, Samples
+from bracelet.channels import QVAR, SAMPLE_RATE_HZ, Samples
 from bracelet.core import ffi, lib
 from bracelet.data import Recording
+from bracelet.data.recording import to_counts
 from bracelet.errors import InputError
 from bracelet.model.file import Model
-from bracelet.model.settings import Decision
+from bracelet.model.settings import Decision, Window
 from bracelet.model.signals import FRAME, FRAME_RATE_HZ, Int8, pointer
 
 TAIL_S = 2
 """A recording's last sample is held this long, so that a gesture at its very end is decided."""
 _BATCH = 4096
+_WHOLE_CYCLES = SAMPLE_RATE_HZ // 10  # of either mains
+_TAIL_NOISE_LSB = 16
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,7 @@ def check_channels(model: Model, recording: Recording) -> None:
 def trace(model: Model, recording: Recording) -> Trace:
     check_channels(model, recording)
     frames, scores = [np.empty(0, np.uint32)], [np.empty((0, model.native.outputs), np.int8)]
-    for first, samples in _unbroken(recording):
+    for first, samples in _unbroken(recording, model.metadata.window):
         recognizer = Recognizer(model)
         count = _BATCH
         while count == _BATCH:
@@ -114,11 +117,21 @@ def self_test_outputs(model: Model, seed: int) -> Int8:
     return outputs
 
 
-def _unbroken(recording: Recording) -> Iterator[tuple[int, Samples]]:
+def _unbroken(recording: Recording, window: Window) -> Iterator[tuple[int, Samples]]:
     """Each stretch between gaps, after the number of its first frame."""
     first = 0
     for gap in sorted(recording.gaps):
         yield first, recording.samples[first * FRAME : int(gap.start_s * SAMPLE_RATE_HZ)]
         first = max(first, int(np.ceil(gap.end_s * FRAME_RATE_HZ)))
     if len(rest := recording.samples[first * FRAME :]):
-        yield first, np.pad(rest, ((0, TAIL_S * SAMPLE_RATE_HZ), (0, 0)), mode="edge")
+        yield first, _with_tail(rest, window)
+
+
+def _with_tail(samples: Samples, window: Window) -> Samples:
+    padded = np.pad(samples, ((0, TAIL_S * SAMPLE_RATE_HZ), (0, 0)), mode="edge")
+    if "electrodes" in window.front_end:
+        # The last sample may be a crest of hum, and a channel without noise would count as flat.
+        level = samples[-_WHOLE_CYCLES:, -len(QVAR) :].mean(0)
+        noise = np.resize([_TAIL_NOISE_LSB, -_TAIL_NOISE_LSB], len(padded) - len(samples))
+        padded[len(samples) :, -len(QVAR) :] = to_counts(level + noise[:, None])
+    return padded

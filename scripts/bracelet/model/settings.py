@@ -16,6 +16,8 @@ FEATURES = tuple(
     ffi.string(ffi.cast("enum qb_feature", number)).removeprefix("QB_FEATURE_").lower()
     for number in range(lib.QB_FEATURE_COUNT)
 )
+_STAGES = {"hum": lib.QB_WINDOW_HUM, "electrodes": lib.QB_WINDOW_ELECTRODES}
+FRONT_END = tuple(_STAGES)
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Window:
     segment_frames: int
     invariant: bool = False
     notch_hz: int = 0
+    front_end: tuple[str, ...] = ()
+    """Stages for the QVAR channels, out of `FRONT_END`. docs/signals.md describes them."""
 
     @property
     def frames(self) -> int:
@@ -40,7 +44,9 @@ class Window:
     @cached_property
     def native(self) -> Any:
         features = sum(1 << FEATURES.index(name) for name in set(self.features))
-        fields = (self.segments, self.segment_frames, self.invariant, self.notch_hz)
+        options = sum(_STAGES[name] for name in set(self.front_end))
+        options |= self.invariant * lib.QB_WINDOW_INVARIANT
+        fields = (self.segments, self.segment_frames, options, self.notch_hz)
         window = ffi.new("struct qb_window *", (to_mask(self.channels), features, *fields))
         if not lib.qb_features_supported(window):
             raise InputError(
@@ -96,13 +102,20 @@ class Metadata:
     scales: NDArray[np.int32]
     """An offset and a gain for each column of features."""
     simulated: bool = False
+    input_zero: int = 0
+    """The zero point of the network's input."""
 
     def encode(self) -> bytes:
         owners = (self.window.native, self.gate.native, self.decision.native)
         flags = self.simulated * lib.QB_MODEL_SIMULATED
-        fields = (lib.QB_MODEL_VERSION, flags, 0, *(owner[0] for owner in owners))
-        header = bytes(ffi.buffer(ffi.new("struct qb_model_header *", fields)))
-        return header + self.scales.astype("<i4").tobytes() + encode_labels(self.labels)
+        fields = (0, flags, self.input_zero, 0, *(owner[0] for owner in owners))
+        header = ffi.new("struct qb_model_header *", fields)
+        header.version = lib.qb_model_version_for(header)
+        return (
+            bytes(ffi.buffer(header))
+            + self.scales.astype("<i4").tobytes()
+            + encode_labels(self.labels)
+        )
 
     @classmethod
     def decode(cls, model: Any) -> "Metadata":
@@ -113,8 +126,9 @@ class Metadata:
             tuple(name for bit, name in enumerate(FEATURES) if raw.features >> bit & 1),
             raw.segments,
             raw.segment_frames,
-            bool(raw.invariant),
+            bool(raw.options & lib.QB_WINDOW_INVARIANT),
             raw.notch_hz,
+            tuple(name for name, bit in _STAGES.items() if raw.options & bit),
         )
         labels = ffi.unpack(model.labels, model.label_bytes).decode(errors="replace")
         scales = ffi.buffer(model.scales, window.width * ffi.sizeof("struct qb_scale"))
@@ -134,6 +148,7 @@ class Metadata:
             ),
             np.frombuffer(bytes(scales), "<i4").reshape(-1, 2),
             bool(model.header.flags & lib.QB_MODEL_SIMULATED),
+            model.header.input_zero,
         )
 
 

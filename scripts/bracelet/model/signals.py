@@ -1,16 +1,20 @@
 """The core's signal path, on arrays. Frames are numbered from the first sample."""
 
+import dataclasses
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bracelet.channels import Samples
+from bracelet.channels import QVAR, SAMPLE_RATE_HZ, Samples, to_mask
 from bracelet.core import ffi, lib
+from bracelet.data import Recording
 from bracelet.model.settings import Gate, Window
 
 FRAME: int = lib.QB_FRAME_SAMPLES
 FRAME_RATE_HZ: int = lib.QB_FRAME_RATE_HZ
+
+RAIL_LSB: int = lib.QB_HUM_RAIL // lib.QB_FRONT_END_SCALE
 
 Features = NDArray[np.int16]
 Int8 = NDArray[np.int8]
@@ -19,6 +23,31 @@ Int8 = NDArray[np.int8]
 def pointer(array: NDArray[Any]) -> Any:
     """An integer array as the core takes it. One that the core writes to must be contiguous."""
     return ffi.from_buffer(f"{array.dtype.name}_t[]", np.ascontiguousarray(array))
+
+
+def without_hum(recording: Recording) -> Recording:
+    """As the front end cleans it, or the very same recording if no channel is humming.
+
+    Stretching and mixing smear hum so that it cannot be removed, so augment only after this.
+    Samples at the rail stay there.
+    """
+    front_end = ffi.new("struct qb_front_end *")
+    lib.qb_front_end_start(front_end, to_mask(recording.channels))
+    if not front_end.channels:
+        return recording
+    samples, humming = np.array(recording.samples, order="C"), False
+    for first in range(0, len(samples), SAMPLE_RATE_HZ):
+        second = samples[first : first + SAMPLE_RATE_HZ]
+        lib.qb_batch_clean(front_end, pointer(second), len(second) // FRAME)
+        humming |= any(
+            lib.qb_front_end_quality(front_end, sensor).state == lib.QB_QUALITY_HUMMING
+            for sensor in range(len(QVAR))
+        )
+    if not humming:
+        return recording
+    raw = recording.samples
+    np.copyto(samples, raw, where=(raw >= RAIL_LSB) | (raw <= -RAIL_LSB))
+    return dataclasses.replace(recording, samples=samples)
 
 
 def features(window: Window, samples: Samples, ends: ArrayLike) -> Features:
@@ -32,11 +61,11 @@ def features(window: Window, samples: Samples, ends: ArrayLike) -> Features:
     return result
 
 
-def quantise(values: Features, scales: NDArray[np.int32]) -> Int8:
+def quantise(values: Features, scales: NDArray[np.int32], zero: int = 0) -> Int8:
     result = np.empty(values.shape, np.int8)
     native = ffi.from_buffer("struct qb_scale[]", np.ascontiguousarray(scales, np.int32))
     rows = values.size // len(scales)
-    lib.qb_features_quantise(pointer(values), rows, len(scales), native, pointer(result))
+    lib.qb_features_quantise(pointer(values), rows, len(scales), native, zero, pointer(result))
     return result
 
 

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from bracelet.channels import ACC, CHANNELS, LSB_PER_G, QVAR, SAMPLE_RATE_HZ, Samples
 from bracelet.data.recording import to_counts
 from bracelet.training.network import Floats, Random
+from bracelet.training.spoiling import Spoiler
 
 _ACC, _GYRO, _MOTION, _QVAR = slice(0, 3), slice(3, 6), slice(0, 6), slice(6, None)
 _NOISE_ROWS = 1 << 14
@@ -35,8 +36,14 @@ def interpolate(samples: Samples | Floats, positions: NDArray[np.float64]) -> Fl
 class Augmenter:
     """Gestures and everyday movement go through the same changes, so none can tell them apart."""
 
-    def __init__(self, channels: tuple[str, ...], turn_rad: float, random: Random) -> None:
-        """`turn_rad` is the standard deviation of the band's turn about the forearm."""
+    def __init__(
+        self, channels: tuple[str, ...], turn_rad: float, random: Random, spoil: bool = False
+    ) -> None:
+        """`turn_rad` is the standard deviation of the band's turn about the forearm.
+
+        `spoil` is for QVAR from electrodes, which can go bad.
+        """
+        self._spoiler = Spoiler(random) if spoil else None
         self._turn_rad, self._random = turn_rad, random
         self._noise = random.standard_normal((_NOISE_ROWS, len(CHANNELS)), np.float32)
         self._has_acc = set(ACC) <= set(channels)
@@ -56,6 +63,8 @@ class Augmenter:
             clip[:, _MOTION] = self._sampled_slowly(clip[:, _MOTION])
             clip[:, _ACC] = self._with_gravity(clip[:, _ACC])
         clip += self._draw_noise(len(clip)) * (_NOISE_LSB * self._random.random() ** 2)
+        if self._spoiler:
+            self._spoiler.spoil(clip)
         return to_counts(clip)
 
     def _draw_noise(self, count: int) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from bracelet.channels import ACC, CHANNELS, LSB_PER_G, QVAR
 from bracelet.data import GESTURES, Recording
 from bracelet.errors import InputError
 from bracelet.model import Decision, Gate, Window, signals
-from bracelet.model.settings import encode_labels
+from bracelet.model.settings import FRONT_END, encode_labels
 from bracelet.model.signals import FRAME
 from bracelet.training.examples import Example, group_windows
 from bracelet.training.recipes import Recipe
@@ -62,9 +63,32 @@ def choose_window(examples: Sequence[Example], channels: tuple[str, ...], recipe
         length = np.percentile([example.end - example.start for example in examples], 90)
         pairs = np.ceil(length / FRAME / _SEGMENT_FRAMES / 2)
         segments = int(np.clip(2 * pairs + _MARGIN_SEGMENTS, *_SEGMENTS))
-    return Window(
-        channels, recipe.features, segments, _SEGMENT_FRAMES, recipe.sliding, recipe.notch_hz
-    )
+    shape = (segments, _SEGMENT_FRAMES, recipe.sliding, recipe.notch_hz)
+    return Window(channels, recipe.features, *shape, _choose_front_end(examples, channels, recipe))
+
+
+def clean(recording: Recording, recipe: Recipe) -> Recording:
+    """A recording as a model of this recipe should learn from it."""
+    return signals.without_hum(recording) if _removes_hum(recipe) else recording
+
+
+def _removes_hum(recipe: Recipe) -> bool:
+    """The prototype had no front end, and a notch takes its place."""
+    return recipe.sliding and not recipe.notch_hz
+
+
+def _choose_front_end(
+    examples: Sequence[Example], channels: tuple[str, ...], recipe: Recipe
+) -> tuple[str, ...]:
+    """Signals that are never negative are envelopes, as of EMG, and do not come from electrodes.
+
+    What envelopes share is the effort, and one of them may well stand out for long.
+    """
+    columns = [CHANNELS.index(name) for name in channels if name in QVAR]
+    if not (columns and _removes_hum(recipe)):
+        return ()
+    signed = any((e.recording.samples[e.start : e.end, columns] < 0).any() for e in examples)
+    return FRONT_END if signed else ("hum",)
 
 
 def choose_gate(examples: Sequence[Example], window: Window, sliding: bool) -> Gate:
@@ -72,6 +96,8 @@ def choose_gate(examples: Sequence[Example], window: Window, sliding: bool) -> G
     gating = tuple(name for name in window.channels if name in QVAR) or window.channels
     floors: dict[str, int] = {}
     for group in group_windows(gating):
+        if group.channels[0] in QVAR:
+            group = replace(group, invariant=window.invariant, front_end=window.front_end)
         peaks, quiet = [], []
         for example in examples[:: len(examples) // _GATE_EXAMPLES + 1]:
             lead = min(example.start, window.frames * FRAME)

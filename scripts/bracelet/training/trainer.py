@@ -19,6 +19,7 @@ from bracelet.training.network import Network
 from bracelet.training.quantising import export, fit_scales
 from bracelet.training.recipes import NETWORKS, RECIPES, Recipe
 from bracelet.training.screening import Screened
+from bracelet.training.spoiling import strangers
 from bracelet.training.windows import Cutter, Windows
 
 _log = logging.getLogger(__name__)
@@ -63,8 +64,9 @@ def prepare(
         raise InputError("The effort must be above 0 and at most 100, and the seed at least 0.")
     random = np.random.default_rng(seed)
     channels = design.choose_channels(recordings, recipe)
-    examples = find_examples(recordings, channels)
-    everyday = list(filter(is_everyday, recordings))
+    raw = {design.clean(recording, recipe): recording for recording in recordings}
+    examples = find_examples(list(raw), channels)
+    everyday = list(filter(is_everyday, raw))
     labels = design.choose_labels(examples)
     window = design.choose_window(examples, channels, recipe)
     gate = design.choose_gate(examples, window, recipe.sliding)
@@ -74,9 +76,12 @@ def prepare(
     spare_everyday = thresholds.hold_out_everyday(everyday, random) if recipe.sliding else set()
     spare_examples = thresholds.hold_out_examples(examples, random) if spare_everyday else set()
     taught = [example for example in examples if example not in spare_examples]
+    nothing = [recording for recording in everyday if recording not in spare_everyday]
+    if "electrodes" in window.front_end:
+        nothing += strangers(recordings, sum(each.duration_s for each in nothing), random)
     lesson = Lesson(
         taught,
-        [recording for recording in everyday if recording not in spare_everyday],
+        nothing,
         Cutter(examples, labels, window, gate, random, withheld=spare_examples),
         recipe.sliding,
         random,
@@ -95,7 +100,7 @@ def prepare(
         "sources": sorted({recording.source or "recorded" for recording in recordings})[:8],
         "people": len({recording.person for recording in recordings}),
         "examples": len(examples),
-        "marks": sorted(marks({example.recording for example in examples}))[:_MARKS],
+        "marks": sorted(marks({raw[example.recording] for example in examples}))[:_MARKS],
         "everyday_s": round(sum(recording.duration_s for recording in everyday)),
     }
     trials = thresholds.clips_of([e for e in examples if e in spare_examples], lesson.cutter)

@@ -82,7 +82,8 @@ class Cutter:
         """No window is given of the examples that are `withheld`, though clips of them are."""
         self._withheld = withheld
         self._labels, self._window, self._gate, self._random = labels, window, gate, random
-        self._augmenter = Augmenter(window.channels, choose_turn_rad(examples), random)
+        spoil = "electrodes" in window.front_end
+        self._augmenter = Augmenter(window.channels, choose_turn_rad(examples), random, spoil)
         self._within: defaultdict[Recording, list[Example]] = defaultdict(list)
         for example in examples:
             self._within[example.recording].append(example)

@@ -12,11 +12,14 @@
 
 #include <qb/recognizer.h>
 
+/* Feeds a front end, and replaces its channels by what they are without hum. */
+void qb_batch_clean(struct qb_front_end *front_end, int16_t *samples, size_t frames);
+
 /* The features of the windows whose last frames are `ends`, which are in ascending order. */
 void qb_batch_features(const struct qb_window *window, const int16_t *samples, const uint32_t *ends,
 		       size_t count, int16_t *features);
 
-/* Each frame's largest qb_gate_change(), either way, among the window's channels. */
+/* Each frame's qb_gate_change(). */
 void qb_batch_changes(const struct qb_window *window, const int16_t *samples, size_t frames,
 		      int32_t *changes);
 

@@ -3,7 +3,8 @@
 /*
  * From a window of history to the network's input. There is a row for each segment, oldest first.
  * In it come each channel's features and then, in an invariant window, the logarithm of each kind
- * of sensor's strength, and a zero if that makes the width even.
+ * of sensor's strength, with QB_WINDOW_ELECTRODES that of what the QVAR channels share, and a zero
+ * if that makes the width even.
  */
 
 #pragma once
@@ -33,5 +34,6 @@ size_t qb_features_width(const struct qb_window *window);
 
 void qb_features_compute(const struct qb_history *history, int16_t *features);
 
+/* `zero` is the input's zero point, which is added before saturating. */
 void qb_features_quantise(const int16_t *features, size_t rows, size_t width,
-			  const struct qb_scale *scales, int8_t *input);
+			  const struct qb_scale *scales, int8_t zero, int8_t *input);

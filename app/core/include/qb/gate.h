@@ -20,7 +20,10 @@ struct qb_gate {
 	uint8_t linger_frames; /* how long the network goes on looking after the last change */
 };
 
-/* A channel's newest frame, less the mean of the QB_GATE_FRAMES before it. */
-int32_t qb_gate_change(const struct qb_history *history, unsigned int channel);
+/*
+ * The largest change, either way, among the window's usable channels. A change is the newest frame
+ * less the mean of the QB_GATE_FRAMES before it, and less the change that the channels share.
+ */
+int32_t qb_gate_change(const struct qb_history *history);
 
 bool qb_gate_test(const struct qb_gate *gate, const struct qb_history *history);

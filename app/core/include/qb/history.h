@@ -7,7 +7,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include <qb/sample.h>
+#include <qb/front_end.h>
 
 enum {
 	QB_MIN_WINDOW_FRAMES = 16,
@@ -32,13 +32,23 @@ enum qb_feature {
 	QB_FEATURE_COUNT,
 };
 
+enum qb_window_option {
+	/* Removes each channel's offset and each kind of sensor's strength. */
+	QB_WINDOW_INVARIANT = 0x01,
+	/* The QVAR channels go through the front end. It takes the place of the notch. */
+	QB_WINDOW_HUM = 0x02,
+	/* With both of those: unusable QVAR channels are left out, and so is what the rest share.
+	 */
+	QB_WINDOW_ELECTRODES = 0x04,
+};
+
 struct qb_window {
 	uint16_t channels;
 	uint16_t features; /* bit n for enum qb_feature n */
 	uint8_t segments;
 	uint8_t segment_frames;
-	uint8_t invariant; /* 1 removes each channel's offset and each kind of sensor's strength */
-	uint8_t notch_hz;  /* on the QVAR channels: 0, 50 or 60 */
+	uint8_t options;  /* enum qb_window_option */
+	uint8_t notch_hz; /* on the QVAR channels: 0, 50 or 60 */
 };
 
 enum qb_history_row {
@@ -58,7 +68,10 @@ struct qb_history {
 	uint8_t oldest; /* where each row's ring begins */
 	bool primed;
 	int32_t sums[QB_CHANNEL_COUNT]; /* of each row of means */
-	struct qb_notch notches[QB_SENSOR_COUNT];
+	union {
+		struct qb_notch notches[QB_SENSOR_COUNT];
+		struct qb_front_end front_end;
+	};
 	int16_t rows[QB_HISTORY_SIZE];
 };
 
@@ -66,6 +79,12 @@ struct qb_history {
 void qb_history_init(struct qb_history *history, const struct qb_window *window);
 
 void qb_history_put(struct qb_history *history, const struct qb_frame *frame);
+
+/* The channels that the gate and the features must leave out. */
+uint16_t qb_history_unusable(const struct qb_history *history);
+
+/* The channels whose mean is the body's charge, and is taken from each of them. May be none. */
+uint16_t qb_history_sharing(const struct qb_history *history);
 
 const int16_t *qb_history_row(const struct qb_history *history, unsigned int channel,
 			      enum qb_history_row row);

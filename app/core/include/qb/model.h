@@ -16,7 +16,9 @@
 #include <qb/network.h>
 
 enum {
-	QB_MODEL_VERSION = 1,
+	/* The newest. Version 2 has the front end and input_zero; a model without them is 1. */
+	QB_MODEL_VERSION = 2,
+	QB_MODEL_DESCRIPTION_VERSION = 1,
 	QB_MODEL_SIMULATED = 0x01, /* a flag: it was trained on simulated signals */
 	QB_MAX_LABEL_BYTES = 500,  /* of all labels together */
 };
@@ -24,7 +26,8 @@ enum {
 struct qb_model_header {
 	uint8_t version;
 	uint8_t flags;
-	uint16_t reserved;
+	int8_t input_zero; /* the zero point of the network's input */
+	uint8_t reserved;
 	struct qb_window window;
 	struct qb_gate gate;
 	struct qb_decision decision;
@@ -53,6 +56,9 @@ struct qb_model_description {
 
 /* Checks the network and the metadata. The file may hold anything, and is aligned to 16 bytes. */
 enum qb_model_result qb_model_parse(struct qb_model *model, const uint8_t *tflite, size_t size);
+
+/* The oldest version that can say what the header does, so that old firmware takes what it can. */
+uint8_t qb_model_version_for(const struct qb_model_header *header);
 
 /* Finds a metadata entry. Returns NULL if there is none of that name. */
 const uint8_t *qb_model_metadata(const uint8_t *tflite, size_t size, const char *name,

@@ -40,6 +40,9 @@ void qb_recognizer_start(struct qb_recognizer *recognizer, const struct qb_model
 bool qb_recognizer_put(struct qb_recognizer *recognizer, const struct qb_frame *frame,
 		       int8_t *input);
 
+/* Whether too few of the model's electrodes are usable, so that nothing is being recognised. */
+bool qb_recognizer_abstains(const struct qb_recognizer *recognizer);
+
 /* Takes the network's output. Returns whether it has filled `gesture`. */
 bool qb_recognizer_decide(struct qb_recognizer *recognizer, const int8_t *scores,
 			  struct qb_gesture *gesture);
