@@ -2,8 +2,9 @@
 
 from bracelet.errors import CheckError, InputError, MissingError
 from bracelet.flashing.jlink import JLink
+from bracelet.flashing.nrf5340 import APPLICATION, NETWORK
 from bracelet.flashing.nrfutil import Nrfutil
-from bracelet.flashing.plan import APPLICATION, NETWORK, Plan
+from bracelet.flashing.plan import Plan
 from bracelet.flashing.probe import Probe
 from bracelet.flashing.pyocd import PyOcd
 from bracelet.progress import Progress, silent
@@ -45,6 +46,8 @@ def flash(plan: Plan, probe: Probe, *, recover: bool = False, progress: Progress
     for core in (NETWORK, APPLICATION):
         progress(f"Writing the {core.name} core", None)
         probe.write(core, plan.file(core))
+        if not probe.holds(core, plan.uicr_file(core)):
+            probe.write_uicr(core, plan.uicr_file(core))
     # Only now, since writing one core can undo the other.
     for core in (NETWORK, APPLICATION):
         progress(f"Reading the {core.name} core back", None)
@@ -52,5 +55,10 @@ def flash(plan: Plan, probe: Probe, *, recover: bool = False, progress: Progress
             raise CheckError(
                 f"The {core.name} core does not hold its image, so the bracelet will not "
                 "advertise. Try another --tool or, if the core is locked, --recover."
+            )
+        if not probe.holds(core, plan.uicr_file(core)):
+            raise CheckError(
+                f"The {core.name} core holds its image, but its UICR.APPROTECT could not be set, "
+                "so it will lock at the next reset. Try another --tool, or --recover."
             )
     probe.reset()

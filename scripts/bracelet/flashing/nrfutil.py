@@ -5,7 +5,7 @@ import re
 import shutil
 from pathlib import Path
 
-from bracelet.flashing.plan import APPLICATION, NETWORK, Core
+from bracelet.flashing.nrf5340 import APPLICATION, NETWORK, Core
 from bracelet.flashing.probe import LockedError, Probe, run_tool, tool_error
 
 _LOCKED = re.compile(r"protect", re.IGNORECASE)
@@ -31,15 +31,22 @@ class Nrfutil(Probe):
             self._run("recover", "--core", core.name)
 
     def write(self, core: Core, file: Path) -> None:
-        erase = "chip_erase_mode=ERASE_RANGES_TOUCHED_BY_FIRMWARE"
-        self._run("program", "--core", core.name, "--firmware", str(file), "--options", erase)
+        self._program(core, file, "ERASE_RANGES_TOUCHED_BY_FIRMWARE")
+
+    def write_uicr(self, core: Core, file: Path) -> None:
+        self._program(core, file, "ERASE_NONE")
 
     def holds(self, core: Core, file: Path) -> bool:
         command = self._command("fw-verify", "--core", core.name, "--firmware", str(file))
         return run_tool(command).returncode == 0
 
     def reset(self) -> None:
-        self._run("reset")
+        # Not RESET_HARD, which can be the watchdog's doing, and so opens no window.
+        self._run("reset", "--reset-kind", "RESET_DEBUG")
+
+    def _program(self, core: Core, file: Path, erase: str) -> None:
+        options = f"chip_erase_mode={erase}"
+        self._run("program", "--core", core.name, "--firmware", str(file), "--options", options)
 
     def _command(self, *arguments: str) -> list[str]:
         return ["nrfutil", "device", *arguments, "--serial-number", self.serial]

@@ -7,17 +7,7 @@ from intelhex import AddressOverlapError, IntelHex, IntelHexError
 
 from bracelet.errors import InputError
 from bracelet.firmware import Build
-
-
-@dataclass(frozen=True)
-class Core:
-    name: str
-    start: int
-    size: int
-
-
-APPLICATION = Core("application", 0x0000_0000, 1024 * 1024)
-NETWORK = Core("network", 0x0100_0000, 256 * 1024)
+from bracelet.flashing.nrf5340 import APPLICATION, LAYOUTS, NETWORK, UNPROTECTED, Core
 
 
 @dataclass(frozen=True)
@@ -37,10 +27,14 @@ class Plan:
     def file(self, core: Core) -> Path:
         return self.merged.with_name(f"{core.name}.hex")
 
+    def uicr_file(self, core: Core) -> Path:
+        """The words that keep the core open to a probe."""
+        return self.merged.with_name(f"{core.name}-uicr.hex")
+
 
 def make_plan(build: Build) -> Plan:
     if build.is_native:
-        raise InputError("native_sim is not flashed. Run it with --device native_sim.")
+        raise InputError("A simulation is not flashed. Run it with --device native_sim or bsim.")
     if "net" not in build.images:
         raise InputError(
             f"{build.folder} has no image for the network core, so the bracelet could not "
@@ -66,6 +60,10 @@ def make_plan(build: Build) -> Plan:
     merged.write_hex_file(str(plan.merged))
     for core in (APPLICATION, NETWORK):
         merged[core.start : core.start + core.size].write_hex_file(str(plan.file(core)))
+        uicr = IntelHex()
+        for address in LAYOUTS[core].protection:
+            uicr.puts(address, UNPROTECTED.to_bytes(4, "little"))
+        uicr.write_hex_file(str(plan.uicr_file(core)))
     return plan
 
 

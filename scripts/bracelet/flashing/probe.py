@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bracelet.errors import DeviceError
-from bracelet.flashing.plan import Core
+from bracelet.flashing.nrf5340 import Core
 
 _TIMEOUT_S = 300
 
@@ -40,12 +40,21 @@ class Probe(ABC):
     def write(self, core: Core, file: Path) -> None:
         """Erase only the pages that are written. Raises `LockedError`, and never unlocks."""
 
+    def write_uicr(self, core: Core, file: Path) -> None:
+        """Erase nothing: UICR can be erased only with the whole core."""
+        self.write(core, file)
+
     @abstractmethod
     def holds(self, core: Core, file: Path) -> bool:
         """Read back."""
 
     @abstractmethod
-    def reset(self) -> None: ...
+    def reset(self) -> None:
+        """Through the control access port, which needs no reset wire.
+
+        The firmware opens its pairing window after that, but not after the processor's own reset
+        request, which is what the vendors' tools use unless told otherwise.
+        """
 
 
 def run_tool(command: Sequence[str]) -> subprocess.CompletedProcess[str]:

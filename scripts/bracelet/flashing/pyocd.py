@@ -4,44 +4,34 @@ pyOCD has no built-in nRF5340, and with Nordic's pack it is known to miss the ne
 uses only its access ports, and works each core's flash controller as the datasheet describes.
 """
 
+import io
+import logging
 import struct
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from pyocd.core import exceptions
 from pyocd.core.helpers import ConnectHelper
 from pyocd.coresight.ap import AccessPort, APv1Address
 
 from bracelet.errors import DeviceError
-from bracelet.flashing.plan import APPLICATION, NETWORK, Core, segments
+from bracelet.flashing import nrf5340
+from bracelet.flashing.nrf5340 import APPLICATION, LAYOUTS, NETWORK, PORT_SHIFT, Core
+from bracelet.flashing.plan import segments
 from bracelet.flashing.probe import LockedError, Probe, tool_error
 
-
-class _Layout(NamedTuple):
-    memory_port: int
-    control_port: int
-    nvmc: int
-    page_bytes: int
-    protection: tuple[int, ...]
-    """The words of UICR that lock the core at the next reset while they are erased."""
-
-
-_LAYOUTS = {
-    APPLICATION: _Layout(0, 2, 0x5003_9000, 4096, (0x00FF_8000, 0x00FF_801C)),
-    NETWORK: _Layout(1, 3, 0x4108_0000, 2048, (0x01FF_8000,)),
-}
-_PORT_SHIFT = 24
 _DEVICE_ENABLED = 1 << 6
 _RESET, _ERASE_ALL, _ERASE_ALL_STATUS = 0x0, 0x4, 0x8
-_READY, _CONFIG = 0x400, 0x504
-_READ_ONLY, _WRITE, _ERASE = 0, 1, 2
 _NETWORK_FORCE_OFF = 0x5000_5614
 _DHCSR, _HALT, _RUN = 0xE000_EDF0, 0xA05F_0003, 0xA05F_0000
-_ERASED, _UNPROTECTED = 0xFFFF_FFFF, 0x50FA_50FA
+_ERASED = 0xFFFF_FFFF
 _TIMEOUT_S = 15.0
+
+# It warns about each kind of probe that it cannot look for, and with no handler Python prints that.
+logging.getLogger("pyocd").addHandler(logging.NullHandler())
 
 
 class PyOcd(Probe):
@@ -52,32 +42,17 @@ class PyOcd(Probe):
     def recover(self) -> None:
         with self._debug_port() as port:
             for core in (NETWORK, APPLICATION):
-                _erase_all(port, _LAYOUTS[core].control_port << _PORT_SHIFT)
+                _erase_all(port, LAYOUTS[core].control_port << PORT_SHIFT)
 
     def write(self, core: Core, file: Path) -> None:
-        layout, runs = _LAYOUTS[core], [(at, _words(at, data)) for at, data in segments(file)]
-        size = layout.page_bytes
+        runs, size = segments(file), LAYOUTS[core].page_bytes
         pages = {
-            p
-            for at, words in runs
-            for p in range(at // size, (at + 4 * len(words) - 1) // size + 1)
+            p for at, data in runs for p in range(at // size, (at + len(data) - 1) // size + 1)
         }
-        with self._debug_port() as port:
-            memory = _halted(port, core)
+        self._program(core, [page * size for page in sorted(pages)], runs)
 
-            def program(mode: int, address: int, words: list[int]) -> None:
-                memory.write32(layout.nvmc + _CONFIG, mode)
-                memory.write_memory_block32(address, words)
-                _wait(lambda: memory.read32(layout.nvmc + _READY) & 1)
-
-            for page in sorted(pages):
-                program(_ERASE, page * size, [_ERASED])
-            for address, words in runs:
-                program(_WRITE, address & ~3, words)
-            for address in layout.protection:
-                if memory.read32(address) == _ERASED:
-                    program(_WRITE, address, [_UNPROTECTED])
-            memory.write32(layout.nvmc + _CONFIG, _READ_ONLY)
+    def write_uicr(self, core: Core, file: Path) -> None:
+        self._program(core, [], segments(file))
 
     def holds(self, core: Core, file: Path) -> bool:
         with self._debug_port() as port:
@@ -89,17 +64,30 @@ class PyOcd(Probe):
             for core in (NETWORK, APPLICATION):
                 _halted(port, core).write32(_DHCSR, _RUN)
             for level in (1, 0):
-                port.write_ap(_LAYOUTS[APPLICATION].control_port << _PORT_SHIFT | _RESET, level)
+                port.write_ap(LAYOUTS[APPLICATION].control_port << PORT_SHIFT | _RESET, level)
+
+    def _program(self, core: Core, erased: list[int], runs: list[tuple[int, bytes]]) -> None:
+        nvmc = LAYOUTS[core].nvmc
+        steps = [(nrf5340.ERASE, page, [_ERASED]) for page in erased]
+        steps += [(nrf5340.WRITE, at & ~3, _words(at, data)) for at, data in runs]
+        with self._debug_port() as port:
+            memory = _halted(port, core)
+            for mode, address, words in steps:
+                memory.write32(nvmc + nrf5340.NVMC_CONFIG, mode)
+                memory.write_memory_block32(address, words)
+                _wait(lambda: memory.read32(nvmc + nrf5340.NVMC_READY) & 1)
+            memory.write32(nvmc + nrf5340.NVMC_CONFIG, nrf5340.READ_ONLY)
 
     @contextmanager
     def _debug_port(self) -> Iterator[Any]:
-        session = ConnectHelper.session_with_chosen_probe(
-            blocking=False,
-            return_first=True,
-            unique_id=self.serial,
-            target_override="cortex_m",
-            no_config=True,
-        )
+        with redirect_stdout(io.StringIO()):  # it prints what we say below
+            session = ConnectHelper.session_with_chosen_probe(
+                blocking=False,
+                return_first=True,
+                unique_id=self.serial,
+                target_override="cortex_m",
+                no_config=True,
+            )
         if not session:
             raise DeviceError(f"The probe {self.serial} is gone. Plug it in again.")
         try:
@@ -117,8 +105,8 @@ def _halted(port: Any, core: Core) -> Any:
     """A core's memory. The network core has none until the application core releases it."""
     if core == NETWORK:
         _halted(port, APPLICATION).write32(_NETWORK_FORCE_OFF, 0)
-    number = _LAYOUTS[core].memory_port
-    if not port.read_ap(number << _PORT_SHIFT) & _DEVICE_ENABLED:
+    number = LAYOUTS[core].memory_port
+    if not port.read_ap(number << PORT_SHIFT) & _DEVICE_ENABLED:
         raise LockedError
     memory = AccessPort.create(port, APv1Address(number))
     memory.write32(_DHCSR, _HALT)

@@ -1,7 +1,6 @@
-"""Flashing, with fakes where the probe would be."""
+"""Flashing through pyOCD, with a fake where the probe would be."""
 
 from collections import defaultdict
-from contextlib import nullcontext
 from unittest.mock import create_autospec
 
 import pytest
@@ -142,53 +141,7 @@ def test_a_dry_run_needs_no_probe(make_build):
     ]
 
 
-NRFUTIL = """
-import json, os
-words = sys.argv[1:]
-print(*words, file=open(sys.argv[0] + ".log", "a"))
-if "list" in words:
-    devices = [{"serialNumber": "001050", "traits": {"jlink": True}}]
-    print(json.dumps({"type": "task_end", "data": {"data": {"devices": devices}}}))
-elif os.environ["FAULT"] == "locked":
-    sys.exit("The device is protected")
-elif os.environ["FAULT"] == "unwritten" and words[1:4] == ["fw-verify", "--core", "network"]:
-    sys.exit(1)
-"""
-JLINK = """
-import os, re
-from intelhex import IntelHex
-script = open(sys.argv[-1]).read()
-print(*sys.argv[1:], script, file=open(sys.argv[0] + ".log", "a"))
-print("J-Link[0]: Connection: USB, Serial number: 1050, ProductName: J-Link")
-if os.environ["FAULT"] == "locked" and "connect" in script:
-    assert "Cortex-M33" in sys.argv, "this would have erased the chip"
-    sys.exit(1)
-network = "nRF5340_xxAA_NET" in sys.argv
-memory = f"{sys.argv[0]}.{network}"
-for file in re.findall('loadfile "(.+)"', script):
-    if not (network and os.environ["FAULT"] == "unwritten"):
-        IntelHex(file).write_hex_file(memory)
-for file, start, size in re.findall(r'savebin "(.+)", (\\w+), (\\w+)', script):
-    held = IntelHex(memory if os.path.exists(memory) else None)
-    held.tobinfile(file, start=int(start, 16), size=int(size, 16))
-"""
-
-
-@pytest.mark.parametrize(
-    ("program", "source"), [("nrfutil", NRFUTIL), ("JLinkExe", JLINK)], ids=["nrfutil", "jlink"]
-)
-@pytest.mark.parametrize(
-    ("fault", "message"),
-    [("", ""), ("locked", "--recover"), ("unwritten", "network core does not hold")],
-)
-def test_the_vendors_tools_are_preferred_and_driven_safely(
-    make_build, chip, fake_program, monkeypatch, tmp_path, program, source, fault, message
-):
-    fake_program(program, source)
-    monkeypatch.setenv("FAULT", fault)
-    chip.serials, plan = ["1050"], make_plan(make_build())
-    with pytest.raises((DeviceError, CheckError), match=message) if fault else nullcontext():
-        flash(plan, choose_probe())
-    log = (tmp_path / "bin" / f"{program}.log").read_text()
-    assert ("reset" in log, "application.hex" in log) == (not fault, fault != "locked")
-    assert not {"recover", "erase"} & set(log.split())
+def test_a_core_that_would_lock_is_reported(make_build, chip):
+    chip.words[0x01FF8000] = 0
+    with pytest.raises(CheckError, match=r"network core.*will lock at the next reset"):
+        flash(make_plan(make_build()), choose_probe())

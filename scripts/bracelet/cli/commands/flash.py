@@ -41,7 +41,7 @@ def flash(
     )
     output.console.print(f"All of them are in {plan.merged}")
     if probe:
-        output.console.print(f"Written and read back with {probe}. To pair, switch it off and on.")
+        output.console.print(f"Written and read back with {probe}. It pairs for a minute now.")
     else:
         erased = "the whole chip" if recover else "only those pages"
         output.console.print(f"Without --dry-run, this would erase {erased} and write them.")
