@@ -3,6 +3,7 @@
 import importlib.util
 from collections.abc import Callable
 
+from bracelet.errors import MissingError
 from bracelet.model.signals import Int8
 
 Interpreter = Callable[[Int8], Int8]
@@ -35,7 +36,14 @@ def open_micro(content: bytes) -> Interpreter:
 
 
 def open_litert(content: bytes) -> Interpreter:
-    from ai_edge_litert import interpreter
+    try:
+        from ai_edge_litert import interpreter
+    except ImportError as error:
+        raise MissingError(
+            f"This computer cannot run a model, since LiteRT is missing ({error}). It exists for "
+            "64-bit Linux, Windows on x64 and Macs with Apple silicon. Commands that leave the "
+            "model to a real bracelet still work."
+        ) from error
 
     reference = interpreter.OpResolverType.BUILTIN_REF
     lite = interpreter.Interpreter(model_content=content, experimental_op_resolver_type=reference)
