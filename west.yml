@@ -18,6 +18,7 @@ manifest:
           - libmetal # for open-amp
           - mbedtls # pairing and image hashes
           - mcuboot
+          - nrf_hw_models # the nRF5340 on BabbleSim
           - open-amp # HCI between the two cores
           - segger # RTT logging
           - tflite-micro

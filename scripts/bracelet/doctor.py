@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from bracelet import client, firmware, flashing
+from bracelet import firmware, flashing
+from bracelet.connecting import scan
 from bracelet.errors import BraceletError, MissingError
 from bracelet.firmware.qemu import find_qemu
 from bracelet.firmware.requirements import check_requirements
@@ -41,7 +42,7 @@ def diagnose(adapter: str | None = None) -> list[Finding]:
     for name, purpose, check in checks:
         try:
             findings.append(Finding(name, purpose, True, check()))
-        except BraceletError as error:
+        except (BraceletError, OSError) as error:
             findings.append(Finding(name, purpose, False, str(error)))
     return findings
 
@@ -51,7 +52,7 @@ def _model() -> str:
 
 
 def _bluetooth(adapter: str | None) -> str:
-    return f"bracelets heard: {len(asyncio.run(client.scan(adapter=adapter, seconds=1.5)))}"
+    return f"bracelets heard: {len(asyncio.run(scan(adapter=adapter, seconds=1.5)))}"
 
 
 def _workspace() -> str:

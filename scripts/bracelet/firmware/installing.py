@@ -9,7 +9,7 @@ from bracelet.errors import InputError, MissingError
 from bracelet.files import write_atomically
 from bracelet.firmware import workspace as ws
 from bracelet.firmware.logged import first_error, run_logged
-from bracelet.firmware.requirements import missing_requirements
+from bracelet.firmware.requirements import check_sdk_programs, missing_requirements
 from bracelet.progress import Progress, silent
 
 _UNFINISHED = "setup-unfinished"
@@ -40,8 +40,14 @@ def setup(
     own = checkout / ws.DEFAULT_FOLDER
     root = folder.resolve() if folder else ws.own_folder(checkout)
     found = ws.open_workspace(root) if folder else next(ws.candidates(), None)
-    missing = missing_requirements(twister=True)
+    missing = missing_requirements(twister=True, sdk=sdk)
     may_install = install_packages or Path(sys.prefix).is_relative_to(checkout)
+    if sdk:  # before any download, which takes long
+        check_sdk_programs()
+        if not may_install and (needed := missing_requirements(twister=False, sdk=True)):
+            raise MissingError(
+                f"Installing the Zephyr SDK needs {', '.join(needed)}. Add --install-packages."
+            )
     if missing and may_install:
         progress("Installing Python packages", None)
         _run([sys.executable, "-m", "pip", "install", *missing], checkout, own)

@@ -42,8 +42,12 @@ class Workspace:
 
 
 def search_path() -> str:
-    """PATH, then this Python's programs, in case its environment was not activated."""
-    return os.pathsep.join([*os.get_exec_path(), sysconfig.get_path("scripts")])
+    """PATH as it would be with this Python's environment activated.
+
+    Sysbuild does not tell its images which Python runs west, so each takes the first on PATH.
+    """
+    own = [str(Path(sys.executable).parent), sysconfig.get_path("scripts")]
+    return os.pathsep.join(dict.fromkeys([*own, *os.get_exec_path()]))
 
 
 def find_checkout() -> Path:

@@ -1,15 +1,18 @@
 """Setting up and building, as far as that goes without Zephyr."""
 
+import json
 import os
 import subprocess
+import sys
+from unittest.mock import MagicMock
 
 import pytest
 
 from bracelet import firmware, paths
 from bracelet.errors import InputError, MissingError
-from bracelet.firmware import installing
+from bracelet.firmware import installing, requirements
 from bracelet.firmware.logged import first_error
-from support.environment import bracelet_json, need_programs
+from support.environment import need_programs, run_bracelet
 from support.models import hungry_model
 
 
@@ -27,7 +30,7 @@ def checkout(tmp_path, monkeypatch):
     project = f"{{name: zephyr, url: '{upstream.as_uri()}', revision: v4.3.0}}"
     (folder / "west.yml").write_text(f"manifest: {{projects: [{project}]}}")
     monkeypatch.setattr(paths, "CHECKOUT", folder)
-    monkeypatch.setattr(installing, "missing_requirements", lambda twister: ["ninja"])
+    monkeypatch.setattr(installing, "missing_requirements", lambda **_: ["ninja"])
     monkeypatch.delenv("ZEPHYR_BASE", raising=False)
     return folder
 
@@ -54,6 +57,48 @@ def test_a_failed_download_says_so_and_resumes(checkout, tmp_path):
     assert firmware.setup().downloaded
 
 
+@pytest.mark.parametrize(
+    ("system", "advice"),
+    [
+        ("linux", "apt install wget xz-utils"),
+        ("darwin", "brew install wget"),
+        ("win32", "needs wget and 7z"),
+    ],
+)
+def test_a_program_that_the_sdk_needs_is_named_before_any_download(
+    checkout, monkeypatch, system, advice
+):
+    monkeypatch.setattr(requirements, "sys", MagicMock(platform=system))
+    monkeypatch.setattr(requirements, "search_path", lambda: str(checkout))
+    with pytest.raises(MissingError, match=advice):
+        firmware.setup(sdk=True)
+    assert not (checkout / ".workspace").exists()
+
+
+def test_the_sdks_packages_are_installed_first_or_asked_for(checkout, monkeypatch):
+    firmware.setup()
+    commands = []
+    monkeypatch.setattr(installing, "missing_requirements", requirements.missing_requirements)
+    monkeypatch.setattr(installing, "check_sdk_programs", lambda: None)
+    monkeypatch.setattr(installing, "_run", lambda command, *_: commands.append(command))
+    for module in ("patoolib", "requests", "semver", "tqdm"):
+        monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(MissingError, match=r"patool, requests, semver, tqdm.*--install-packages"):
+        firmware.setup(sdk=True)
+    firmware.setup(sdk=True, install_packages=True)
+    pip, west = commands
+    assert {"pip", "patool", "requests", "semver", "tqdm"} <= set(pip)
+    assert "sdk" in west
+
+
+def test_a_build_finds_this_python_though_its_environment_is_not_activated(checkout, fake_program):
+    workspace = firmware.Workspace(checkout, checkout)
+    for name in ("python", "python3"):
+        fake_program(name, "print('another')")
+    command = ["python3", "-c", "import sys; print(sys.prefix, end='')"]
+    assert subprocess.check_output(command, env=workspace.environment, text=True) == sys.prefix
+
+
 def test_without_zephyr_a_build_names_the_cure(checkout):
     with pytest.raises(MissingError, match="bracelet setup"):
         firmware.build("native_sim")
@@ -71,13 +116,20 @@ def test_the_first_real_error_is_picked_from_a_log():
     assert first_error(log) == "a.c:3:1: error: no\n  3 | no"
 
 
-def test_doctor_names_what_is_missing_with_its_cure(tmp_path):
+def test_doctor_names_what_is_missing_with_its_cure_and_nothing_else(tmp_path):
     environment = {
         **os.environ,
         "ZEPHYR_BASE": str(tmp_path),
         "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={tmp_path}/no-bus",
     }
     environment.pop("BRACELET_ADAPTER", None)
-    checks = {check["name"]: check for check in bracelet_json("doctor", env=environment)["checks"]}
+    # As on a computer without libusb, about which pyOCD would say two lines.
+    (tmp_path / "libusb_package.py").write_text(
+        "from usb.core import NoBackendError\ndef find(*_, **__): raise NoBackendError"
+    )
+    environment["PYTHONPATH"] = os.pathsep.join([str(tmp_path), *sys.path])
+    result = run_bracelet("doctor", "--json", env=environment)
+    assert result.stderr.split() in ([], ["Looking"])
+    checks = {check["name"]: check for check in json.loads(result.stdout)["checks"]}
     assert (checks["Core and model"]["found"], checks["Zephyr"]["found"]) == (True, False)
     assert "bracelet setup" in checks["Zephyr"]["detail"]
