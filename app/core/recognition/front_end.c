@@ -54,7 +54,7 @@ static void prime(struct qb_front_end *front_end, const struct qb_frame *frame)
 
 		qb_hum_start(&front_end->hums[sensor], QB_SAMPLE_RATE_HZ,
 			     level * QB_FRONT_END_SCALE);
-		front_end->contacts[sensor].mean = level;
+		front_end->contacts[sensor].level = front_end->contacts[sensor].mean = level;
 		for (unsigned int i = 1; i < QB_SMOOTHING_FRAMES; i++) {
 			smooth(front_end->carried[sensor], still);
 		}

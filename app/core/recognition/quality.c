@@ -13,19 +13,22 @@
 
 #define HUMMING_PEAK   350
 #define HUMMING_FRAMES 30
-/* Twice the strongest hum that was measured on skin. */
-#define LOOSE_PEAK     11000
+/* Nearly four times the strongest hum that was measured on skin. */
+#define LOOSE_PEAK     20000
 #define LOOSE_NOISE    600
 /* A worn pair of electrodes has 18 counts of noise or more. */
 #define FLAT_NOISE     4
 #define FLAT_FRAMES    12
 
-/* Noise alone makes a movement of about 10. */
-#define CALM_MOVEMENT     60
-#define RESTLESS_MOVEMENT 120
-#define RESTLESS_RATIO    3
-#define LEAST_TO_COMPARE  3
-#define CERTAINLY_LOOSE   120
+/* Noise alone makes a movement of about 10, and a gesture one of thousands. */
+#define CALM_MOVEMENT    60
+#define RESTLESS_FLOOR   80
+#define RESTLESS_RATIO   2
+#define LEAST_TO_COMPARE 3
+#define FIRST_FRAMES     16  /* in which the floor is just the movement */
+#define RISING_FRAMES    128 /* in which it can then double, at most */
+#define CRACKLE_NOISE    110
+#define CERTAINLY_LOOSE  60
 
 #define ALL_CLIPPED     (1 << 15)
 #define RAILED_SHARE    (ALL_CLIPPED / 8)
@@ -48,45 +51,62 @@ void qb_contact_put(struct qb_contact *contact, int16_t level, unsigned int clip
 {
 	const int32_t share = (int32_t)clipped * (ALL_CLIPPED / QB_FRAME_SAMPLES);
 
-	contact->movement =
-		(uint16_t)((7u * contact->movement + (unsigned int)abs(level - contact->mean)) / 8);
-	contact->mean = (int16_t)(contact->mean + (level - contact->mean) / 8);
+	contact->level = (int16_t)(contact->level + (level - contact->level) / 4);
+	contact->movement = (uint16_t)((7u * contact->movement +
+					(unsigned int)abs(contact->level - contact->mean)) /
+				       8);
+	contact->mean = (int16_t)(contact->mean + (contact->level - contact->mean) / 8);
+	if (contact->age < FIRST_FRAMES) {
+		contact->age++;
+		contact->floor = contact->movement;
+	} else {
+		contact->floor = (uint16_t)clamp(
+			contact->movement, 0, contact->floor + contact->floor / RISING_FRAMES + 1);
+	}
 	contact->clipping =
 		(uint16_t)(((CLIPPING_FRAMES - 1u) * contact->clipping + (unsigned int)share) /
 			   CLIPPING_FRAMES);
 }
 
-/* The median movement of the channels that carry a signal, or -1 if they are too few. */
+/* The second lowest movement of the channels that carry a signal, or -1 if they are too few. */
 static int32_t usual_movement(const struct qb_contact *contacts, uint16_t channels)
 {
-	uint16_t sorted[QB_SENSOR_COUNT];
+	int32_t lowest = UINT16_MAX, second = UINT16_MAX;
 	unsigned int count = 0;
 
 	for (unsigned int sensor = 0; sensor < QB_SENSOR_COUNT; sensor++) {
 		const struct qb_contact *contact = &contacts[sensor];
 
-		if (has(channels, sensor) && !is_flat(contact)) {
-			unsigned int place = count++;
-
-			for (; place && sorted[place - 1] > contact->movement; place--) {
-				sorted[place] = sorted[place - 1];
-			}
-			sorted[place] = contact->movement;
+		if (has(channels, sensor) && !is_flat(contact) &&
+		    contact->fault != QB_QUALITY_RAILED) {
+			second = clamp(contact->movement, lowest, second);
+			lowest = contact->movement < lowest ? contact->movement : lowest;
+			count++;
 		}
 	}
-	return count < LEAST_TO_COMPARE ? -1 : sorted[(count - 1) / 2];
+	return count < LEAST_TO_COMPARE ? -1 : second;
 }
 
-/* A gesture also moves some channels more than others, but not for long, and never one alone. */
+/* A loose channel never comes to rest. A busy one neither, but it does not crackle, nor move alone.
+ */
 static int32_t evidence_of_looseness(const struct qb_contact *contact, const struct qb_hum *hum,
 				     int32_t usual)
 {
 	const int32_t peak = qb_hum_peak(hum) / QB_FRONT_END_SCALE;
 
-	if (usual >= 0 && contact->movement > RESTLESS_RATIO * usual + RESTLESS_MOVEMENT) {
-		return usual < CALM_MOVEMENT + peak / 32 ? 3 : 0;
+	if (peak > LOOSE_PEAK || hum->residual > LSB(LOOSE_NOISE + peak / 3)) {
+		return 2;
 	}
-	return peak > LOOSE_PEAK || hum->residual > LSB(LOOSE_NOISE + peak / 3) ? 2 : -2;
+	if (contact->floor < RESTLESS_FLOOR + peak / 48) {
+		return -2;
+	}
+	if (hum->residual > LSB(CRACKLE_NOISE + peak / 20)) {
+		return 2;
+	}
+	if (usual < 0 || usual > CALM_MOVEMENT + peak / 32) {
+		return -1;
+	}
+	return contact->floor > RESTLESS_FLOOR + RESTLESS_RATIO * usual ? 2 : -2;
 }
 
 static void judge(struct qb_contact *contact, const struct qb_hum *hum, int32_t usual)

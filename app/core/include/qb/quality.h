@@ -28,9 +28,12 @@ struct qb_quality {
 
 /* The evidence about one channel. Starts zeroed. */
 struct qb_contact {
+	int16_t level;       /* smoothed again, against hum that folds to 5 Hz and more */
 	int16_t mean;        /* of the level, over the last few frames */
 	uint16_t movement;   /* how far the level has lately been from that */
+	uint16_t floor;      /* under the movement: it falls with it at once, and rises slowly */
 	uint16_t clipping;   /* the recent share of samples at the rail */
+	uint8_t age;         /* frames, as far as they matter */
 	uint8_t suspicion;   /* of being loose */
 	uint8_t stillness;   /* frames for which it has been flat */
 	uint8_t humming;     /* rises while it hums, and falls while it does not */
