@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: Apache-2.0
 
-# `bracelet bench` builds and runs this. It names the models and the recording in BENCH_INPUTS.
+# `bracelet bench` builds and runs this. It names the models and the recordings in BENCH_INPUTS.
 
 cmake_minimum_required(VERSION 3.20)
 

@@ -22,7 +22,7 @@
 
 #define SEEDS 16
 
-/* Files, each after 16 bytes that begin with its size: a recording, and then the models. */
+/* Files, each after 16 bytes that begin with its size: two recordings, and then the models. */
 static const uint8_t inputs[] __aligned(16) = {
 #include <inputs.inc>
 };
@@ -80,8 +80,13 @@ static void time_inference(struct file file, enum kernels kernels, const char *n
 	       qb_crc32((const uint8_t *)outputs, SEEDS * model.outputs));
 }
 
+static uint32_t per_second(uint32_t cost, uint32_t samples)
+{
+	return (uint32_t)((uint64_t)cost * QB_SAMPLE_RATE_HZ / samples);
+}
+
 /* All that the core does for the sensors' threads and the recognition thread. */
-static void time_core(struct file recording)
+static void time_core(struct file recording, bool gate_open, const char *name)
 {
 	static struct qb_aligner aligner;
 	static struct qb_activity activity;
@@ -117,13 +122,44 @@ static void time_core(struct file recording)
 		qb_activity_put(&activity, &settings, QB_SENSOR_MODE_SAMPLING, &sample);
 		while (i % QB_FRAME_SAMPLES == 0 &&
 		       qb_aligner_take(&aligner, time_us, model.header.window.channels, &frame)) {
+			if (gate_open) {
+				recognizer.due_frames =
+					recognizer.open_frames ? recognizer.due_frames : 1;
+				recognizer.open_frames = recognizer.due_frames + 1;
+			}
 			if (qb_recognizer_put(&recognizer, &frame, kernels_input())) {
 				qb_recognizer_decide(&recognizer, kernels_invoke(), &gesture);
 			}
 		}
 	}
-	printk("core %u %u %u\n", (uint32_t)((uint64_t)(now() - start) * QB_SAMPLE_RATE_HZ / count),
-	       recognizer.inferences, recognizer.gestures);
+	printk("%s %u %u %u\n", name, per_second(now() - start, count), recognizer.inferences,
+	       recognizer.gestures);
+}
+
+/* Removing hum, smoothing and judging, for the model's channels. */
+static void time_front_end(struct file recording)
+{
+	static struct qb_front_end front_end;
+	const int16_t (*rows)[QB_FRAME_SAMPLES][QB_CHANNEL_COUNT] = (const void *)recording.data;
+	const uint32_t count = recording.size / sizeof(rows[0]);
+	struct qb_clean_frame clean;
+	struct qb_frame frame;
+	uint32_t cost = 0;
+
+	qb_front_end_start(&front_end, model.header.window.channels);
+	for (uint32_t i = 0; i < count && model.header.window.options & QB_WINDOW_HUM; i++) {
+		for (unsigned int channel = 0; channel < QB_CHANNEL_COUNT; channel++) {
+			for (unsigned int row = 0; row < QB_FRAME_SAMPLES; row++) {
+				frame.samples[channel][row] = rows[i][row][channel];
+			}
+		}
+
+		const uint32_t start = now();
+
+		qb_front_end_put(&front_end, &frame, &clean);
+		cost += now() - start;
+	}
+	printk("front_end %u\n", per_second(cost, count * QB_FRAME_SAMPLES));
 }
 
 /* One test of the gate, and one window's features as the network's input. */
@@ -141,16 +177,19 @@ static void time_features(void)
 
 int main(void)
 {
-	const struct file recording = file_at(inputs);
+	const struct file gestures = file_at(inputs);
+	const struct file busy = file_after(gestures);
 
 	IF_ENABLED(CONFIG_TIMING_FUNCTIONS, (timing_init(); timing_start();))
 	calibrate();
-	for (struct file file = file_after(recording); file.data; file = file_after(file)) {
+	for (struct file file = file_after(busy); file.data; file = file_after(file)) {
 		printk("model %d\n", qb_model_parse(&model, file.data, file.size));
 		time_inference(file, KERNELS_REFERENCE, "reference");
 		time_inference(file, KERNELS_CMSIS_NN, "cmsis_nn");
 		time_inference(file, KERNELS_TUNED, "tuned");
-		time_core(recording);
+		time_front_end(busy);
+		time_core(busy, true, "gate_open");
+		time_core(gestures, false, "core");
 		time_features();
 	}
 	printk("done\n");

@@ -17,7 +17,7 @@ from bracelet.firmware.workspace import find_checkout
 from bracelet.model import Model, self_test_outputs
 from bracelet.model.interpreter import HAS_MICRO
 from bracelet.progress import Progress, silent
-from bracelet.synth import Wearer, simulate_dataset
+from bracelet.synth import Conditions, Wearer, simulate_dataset
 from bracelet.training import RECIPES, train
 
 KERNELS = ("reference", "cmsis_nn", "tuned")
@@ -26,6 +26,11 @@ _SEEDS = 16
 _ALIGNMENT = 16
 _PAUSE_S = 1.2  # with the gestures' own length, one every two seconds
 _TIMEOUT_S = 300
+_BUSY_S = 40.0
+# The most work for the front end: every clock slips as often as it can.
+_BUSY = Conditions(
+    hum_lsb=2000, mains_hz=50, drifts=(0.03, -0.03) * 3, slipping=True, charge_lsb=500
+)
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,11 @@ class Costs:
     arena_bytes: int
     exact: dict[str, bool]
     """Whether each set of kernels gave exactly the outputs of TFLite Micro's reference."""
+    front_end_per_second: int = 0
+    """Removing hum, smoothing and judging the channels, on a busy arm with strong hum."""
+    gate_open_per_second: int = 0
+    """All of the core's work on that arm, with the gate held open."""
+    gate_open_inferences_per_second: float = 0.0
 
 
 def prototype_model() -> Model:
@@ -61,7 +71,7 @@ def build_bench(
         )
     checkout = find_checkout()
     folder = checkout / "build" / f"bench-{target}"
-    files = [_performance(), *(model.content for model in models)]
+    files = [_performance(), _busy_arm(), *(model.content for model in models)]
     packed = b"".join(
         len(file).to_bytes(_ALIGNMENT, "little") + file + bytes(-len(file) % _ALIGNMENT)
         for file in files
@@ -99,6 +109,9 @@ def bench(models: Sequence[Model], *, progress: Progress = silent) -> list[Costs
                 inferences_per_second=round(report["core"][1] / seconds, 2),
                 arena_bytes=report["tuned"][1],
                 exact={name: report[name][2] == expected for name in KERNELS},
+                front_end_per_second=counted["front_end"],
+                gate_open_per_second=counted["gate_open"],
+                gate_open_inferences_per_second=round(report["gate_open"][1] / _BUSY_S, 2),
             )
         )
     return costs
@@ -106,6 +119,13 @@ def bench(models: Sequence[Model], *, progress: Progress = silent) -> list[Costs
 
 def _performance() -> bytes:
     return Wearer(WEARER_SEED).perform(GESTURES, pause_s=_PAUSE_S).samples.tobytes()
+
+
+def _busy_arm() -> bytes:
+    wearer = Wearer(WEARER_SEED, conditions=_BUSY)
+    activities = ("walking", "typing", "reaching", "fidgeting")
+    spells = (wearer.everyday(_BUSY_S / len(activities), each) for each in activities)
+    return b"".join(spell.samples.tobytes() for spell in spells)
 
 
 def _run(elf: Path) -> tuple[list[int], list[dict[str, list[int]]]]:
