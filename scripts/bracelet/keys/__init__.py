@@ -1,7 +1,8 @@
 """Gestures as keys: sent by this computer, or by the bracelet as a Bluetooth keyboard."""
 
-from bracelet.keys.bindings import clear_bindings, push_bindings
+from bracelet.keys.bindings import bind_key, clear_bindings, push_bindings
 from bracelet.keys.desktop import Desktop, send_keys
+from bracelet.keys.layouts import LAYOUTS
 from bracelet.keys.profiles import (
     Profile,
     delete_profile,
@@ -12,9 +13,11 @@ from bracelet.keys.profiles import (
 from bracelet.keys.shortcuts import Shortcut, parse_shortcut
 
 __all__ = [
+    "LAYOUTS",
     "Desktop",
     "Profile",
     "Shortcut",
+    "bind_key",
     "clear_bindings",
     "delete_profile",
     "load_profile",

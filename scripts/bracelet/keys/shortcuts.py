@@ -1,4 +1,4 @@
-"""The names of keys, and their usages in the USB HID tables."""
+"""The names of keys, and their usages in the USB HID tables, as on a US keyboard."""
 
 import difflib
 import re
@@ -58,6 +58,11 @@ class Shortcut:
     @property
     def names(self) -> tuple[str, ...]:
         return (*self.modifiers, self.key) if self.key else self.modifiers
+
+    @property
+    def is_command(self) -> bool:
+        """Whether it is held with more than shift, and so types nothing."""
+        return any(name != "shift" for name in self.modifiers)
 
     def __str__(self) -> str:
         return "+".join(self.names)

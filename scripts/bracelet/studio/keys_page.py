@@ -30,10 +30,15 @@ class KeysPage(QWidget):
         self.editors: dict[str, QComboBox] = {}
         self.names = choice(keys.profile_names())
         self.sending = QCheckBox("Send keys to this computer")
+        self.layouts = choice(sorted(keys.LAYOUTS))
+        self.layouts.setCurrentText("us")
+        self.layouts.setMinimumContentsLength(8)
+        self.layouts.setToolTip("That of the phone or computer that the bracelet will type on.")
         self.push = button("Store on the bracelet", self._push)
         self.table, self.note = Table("Gesture", "Keys"), label()
         manage = (button("New…", self._new), button("Delete or reset", self._delete))
-        controls = row("Profile", self.names, *manage, None, self.sending, self.push)
+        storing = ("Keyboard layout", self.layouts, self.push)
+        controls = row("Profile", self.names, *manage, None, self.sending, *storing)
         self.setLayout(column(label(_ADVICE, wrap=True), controls, self.table, self.note))
         self.names.currentTextChanged.connect(self._refresh)
         self.sending.toggled.connect(self._switch)
@@ -106,10 +111,10 @@ class KeysPage(QWidget):
                 self._desktop.send(shortcut)
 
     def _push(self) -> None:
-        async def push(profile: keys.Profile) -> None:
-            await keys.push_bindings(self._session.connected(), profile)
+        async def push(profile: keys.Profile, layout: str) -> None:
+            await keys.push_bindings(self._session.connected(), profile, layout=layout)
             self._session.worker.post(
                 self.note.setText, "The bracelet is now a Bluetooth keyboard."
             )
 
-        self._session.worker.start(push(self._profile))
+        self._session.worker.start(push(self._profile, self.layouts.currentText()))

@@ -32,18 +32,22 @@ def _report(as_json: bool, result: dict[str, object], message: str) -> None:
 
 @keys.command("list")
 def list_(as_json: options.Json = False) -> None:
-    """Show the profiles, and the names of keys.
+    """Show the profiles, and the names of keys and of layouts.
 
     Example: bracelet keys list
     """
-    from bracelet.keys import load_profile, profile_names, shortcuts
+    from bracelet.keys import LAYOUTS, load_profile, profile_names, shortcuts
 
     profiles = {name: _bindings(load_profile(name)) for name in profile_names()}
     names = [*shortcuts.MODIFIERS, *shortcuts.KEYS, *shortcuts.MEDIA_KEYS]
     if not as_json:
         rows = [(name, *pair) for name, bindings in profiles.items() for pair in bindings.items()]
         output.print_table(("Profile", "Gesture", "Keys"), rows)
-    _report(as_json, {"profiles": profiles, "keys": names}, f"\nKeys: {' '.join(names)}")
+    _report(
+        as_json,
+        {"profiles": profiles, "keys": names, "layouts": sorted(LAYOUTS)},
+        f"\nKeys: {' '.join(names)}\n\nLayouts for push: {' '.join(sorted(LAYOUTS))}",
+    )
 
 
 @keys.command()
@@ -106,27 +110,33 @@ def push(
     profile: Name,
     device: options.Device = "ble",
     adapter: options.Adapter = None,
+    layout: Annotated[
+        str, typer.Option(help="The keyboard layout of whatever gets the keys, such as de or fr.")
+    ] = "us",
     as_json: options.Json = False,
 ) -> None:
     """Store a profile on the bracelet, which makes it a Bluetooth keyboard.
 
-    Example: bracelet keys push music
+    Example: bracelet keys push slides --layout de
     """
     from bracelet.cli.connection import connected
     from bracelet.keys import load_profile, push_bindings
+    from bracelet.keys.bindings import encode_bindings
 
-    loaded = load_profile(profile)
+    loaded, layout = load_profile(profile), layout.lower()
+    encode_bindings(loaded, layout)  # to refuse them before connecting
 
     async def send() -> tuple[str, ...]:
         async with connected(device, adapter) as bracelet:
-            return await push_bindings(bracelet, loaded)
+            return await push_bindings(bracelet, loaded, layout=layout)
 
     if unknown := asyncio.run(send()):
         output.notes.print(f"Its model does not know {', '.join(unknown)}.")
     _report(
         as_json,
-        {"bindings": _bindings(loaded), "unknown": unknown},
-        "Stored. To pair it with another computer or a phone, switch it off and on.",
+        {"bindings": _bindings(loaded), "layout": layout, "unknown": unknown},
+        f"Stored, for a host with the {layout} keyboard layout. To pair it with another computer "
+        "or a phone, switch it off and on.",
     )
 
 
