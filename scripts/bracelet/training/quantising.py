@@ -6,11 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from bracelet.core import ffi, lib
+from bracelet.core import lib
 from bracelet.model import Metadata, Model, parse_model
 from bracelet.model.file import METADATA_NAME, TRAINING_NAME
 from bracelet.model.signals import Features, Int8
-from bracelet.model.tflite import Int8Layer, Quantization, write_tflite
+from bracelet.model.tflite import Int8Layer, Quantization, read_tflite, write_tflite
 from bracelet.training.network import Floats, Layer
 
 INPUT = Quantization(1 / 24, 0)  # five standard deviations either way
@@ -68,23 +68,19 @@ def _quantise(layer: Layer, input_scale: float, outputs: Floats, per_channel: bo
 
 def read_layers(model: Model) -> list[Layer]:
     """A model's layers as floats, on the inputs of `as_floats`."""
-    network = ffi.new("struct qb_network *")
-    lib.qb_network_parse(network, model.content, len(model.content))
+    source, quantised = read_tflite(model.content)
     layers = []
     width = model.metadata.window.width
-    for raw in list(network.layers)[: network.layer_count]:
-        weights = np.frombuffer(model.content, "i1", raw.units * raw.depth, raw.weights_at)
-        biases = np.frombuffer(model.content, "<i4", raw.units, raw.biases_at)
-        scales = np.frombuffer(model.content, "<f4", raw.scale_count, raw.weight_scales_at)
-        input_scale = np.frombuffer(model.content, "<f4", 1, raw.input_scale_at)
+    for each in quantised:
+        weights, scales = each.weights.reshape(len(each.weights), -1, width), each.weight_scales
         layers.append(
             Layer(
-                (weights.reshape(raw.units, -1, width) * scales[:, None, None]).astype(np.float32),
-                (biases * scales * input_scale).astype(np.float32),
-                raw.relu,
-                stride=max(raw.stride // width, 1),
-                dense=not raw.stride,
+                (weights * scales[:, None, None]).astype(np.float32),
+                (each.biases * scales * np.float32(source.scale)).astype(np.float32),
+                each.relu,
+                stride=each.stride,
+                dense=each.weights.ndim == 2,
             )
         )
-        width = raw.units
+        source, width = each.output, len(weights)
     return layers

@@ -6,7 +6,8 @@ import pytest
 from bracelet.data import GESTURES
 from bracelet.errors import InputError
 from bracelet.model import interpreter, load_model, parse_model
-from bracelet.model.tflite import Int8Layer, Quantization, write_tflite
+from bracelet.model.graph import read_graph
+from bracelet.model.tflite import Int8Layer, Quantization, read_tflite, write_tflite
 from support.models import awkward_models, random_model
 
 
@@ -54,9 +55,10 @@ def test_metadata_must_fit_the_network_and_be_of_a_known_version():
         parse_model(with_metadata(dataclasses.replace(metadata, labels=("a", "b")).encode()))
 
 
-def test_another_operator_is_named_as_the_cause(monkeypatch):
-    from bracelet.model import tflite
-
-    monkeypatch.setattr(tflite, "_SOFTMAX", tflite._SOFTMAX._replace(code=28))
-    with pytest.raises(InputError, match="an operator other than"):
-        random_model()
+def test_a_chain_is_read_back_as_it_was_written():
+    for model in (load_model(), *awkward_models()):
+        window, entries = model.metadata.window, read_graph(model.content).metadata
+        shape = window.segments, window.width
+        again = parse_model(write_tflite(shape, *read_tflite(model.content), entries))
+        inputs = np.random.default_rng(0).integers(-60, 60, (30, model.native.inputs), np.int8)
+        assert np.array_equal(again.run(inputs), model.run(inputs))
