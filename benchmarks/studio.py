@@ -63,6 +63,7 @@ def photograph(window, folder):
     folder.mkdir(parents=True, exist_ok=True)
     save("live", window.live)
     save("connect", window.connection)
+    save("fit", window.fit)
     save("keys", window.keys)
     window.record.auto.click()
     wait(10)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bracelet.bodies.simulation import WEARER_SEED
+from bracelet.bodies.simulation import simulated_wearer
 from bracelet.channels import CHANNELS, SAMPLE_RATE_HZ, Samples
 from bracelet.client import Block, Bracelet, Subscription
 from bracelet.data import NO_GESTURE, TAKE_S, Recording, iter_dataset, save_recording
@@ -17,7 +17,7 @@ from bracelet.data.labels import standard_label
 from bracelet.data.writing import person_folder
 from bracelet.errors import DeviceError, InputError
 from bracelet.files import check_writable, storage_error
-from bracelet.synth import Wearer
+from bracelet.fit import Fit, follow_fit
 from bracelet.waiting import first_of
 
 GOAL = 30
@@ -31,6 +31,7 @@ _GRACE_S = 3.0
 
 Cue = Callable[[str, int], None]
 """Told "wait" or "go", and the seconds left of that, once a second."""
+Warn = Callable[[Fit], object]
 
 
 @dataclass(frozen=True)
@@ -66,14 +67,21 @@ def check_destination(dataset: str | Path, person: str) -> None:
 
 
 class Recorder:
-    """One sitting: the band stays on for as long as this is used."""
+    """One sitting: the band stays on for as long as this is used.
 
-    def __init__(self, device: Bracelet, dataset: str | Path, person: str) -> None:
+    The fit is checked during every countdown. When the band turns out to be badly worn, `warn` is
+    told, and the countdown starts again so that there is time to stop.
+    """
+
+    def __init__(
+        self, device: Bracelet, dataset: str | Path, person: str, *, warn: Warn | None = None
+    ) -> None:
         check_destination(dataset, person)
         self.dataset, self.person = Path(dataset), person.strip()
         self._device = device
         self._sitting = f"{datetime.now():%Y%m%d-%H%M%S}"
-        self._wearer = Wearer(WEARER_SEED)
+        self._warn, self._bad = warn, set[int]()
+        self._wearer = simulated_wearer(device.simulation.conditions if device.simulation else "")
         self._wearer.vary(secrets.randbits(32))
 
     async def takes(self, gesture: str, count: int, cue: Cue) -> AsyncIterator[Take]:
@@ -93,13 +101,25 @@ class Recorder:
                         "see `bracelet info`. The takes before them are saved."
                     )
 
+    async def _get_ready(self, blocks: Subscription[Block], cue: Cue) -> None:
+        async def count_down() -> None:
+            for left_s in range(COUNTDOWN_S, 0, -1):
+                cue("wait", left_s)
+                await self._device.sleep(1)
+
+        fits: list[Fit] = []
+        await first_of(count_down(), follow_fit(blocks, fits.append))
+        if self._warn and fits:
+            known, self._bad = self._bad, {e.number for e in fits[-1].electrodes if not e.usable}
+            if self._bad - known:
+                self._warn(fits[-1])
+                await count_down()
+
     async def _take(
         self, label: str, channels: tuple[str, ...], blocks: Subscription[Block], cue: Cue
     ) -> Take:
         device, seconds = self._device, EVERYDAY_S if label == NO_GESTURE else TAKE_S
-        for left_s in range(COUNTDOWN_S, 0, -1):
-            cue("wait", left_s)
-            await device.sleep(1)
+        await self._get_ready(blocks, cue)
         before, reconnections = await device.status(), device.link.reconnections
         start_s = await device.time_s()
         if device.simulation:

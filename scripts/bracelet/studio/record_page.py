@@ -10,6 +10,7 @@ from bracelet import recorder
 from bracelet.data.labels import GESTURES, NO_GESTURE, instruction, standard_label
 from bracelet.recorder import AUTO_TAKES, GOAL, Recorder, Take
 from bracelet.studio.drawings import Drawings
+from bracelet.studio.fit_page import FitWarning
 from bracelet.studio.session import Session
 from bracelet.studio.take_view import CueLabel, TakePlot
 from bracelet.studio.widgets import RED, Table, button, choice, column, label, row
@@ -34,7 +35,7 @@ class RecordPage(QWidget):
         self.redo = button("Redo the last", self._redo)
         self.stop = button("Stop", lambda: self._job and self._job.cancel())
         self.drawings, self.how, self.verdict = Drawings(), label(size_pt=12), label(wrap=True)
-        self.cue, self.plot = CueLabel(), TakePlot()
+        self.cue, self.plot, self.warning = CueLabel(), TakePlot(), FitWarning(session)
         self.progress = Table("Gesture", "Takes")
         self.progress.setFixedWidth(260)
         self.gesture.setToolTip("Type a name to record a gesture of your own.")
@@ -47,7 +48,9 @@ class RecordPage(QWidget):
             self.stop,
             None,
         )
-        main = column(controls, self.how, self.drawings, self.cue, self.plot, self.verdict)
+        main = column(
+            controls, self.how, self.drawings, self.warning, self.cue, self.plot, self.verdict
+        )
         self.setLayout(
             column(
                 row("Dataset", self.folder, self.browse, "Person", self.person),

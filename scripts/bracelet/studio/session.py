@@ -9,6 +9,7 @@ from bracelet.bodies.simulation import simulated_wearer
 from bracelet.client import Bracelet, Gesture, Subscription
 from bracelet.connecting import connect
 from bracelet.errors import DeviceError
+from bracelet.fit import FitMeter
 from bracelet.studio.worker import Job, Worker
 from bracelet.waiting import first_of
 
@@ -23,6 +24,8 @@ class Session(QObject):
     block = Signal(object)
     gesture = Signal(object)
     status = Signal(object)
+    fit = Signal(object)
+    """None at either end of a connection."""
 
     def __init__(self, dataset: Path) -> None:
         super().__init__()
@@ -77,15 +80,19 @@ class Session(QObject):
                 await device.configure(sleep_delay_s=0)
                 self._wearer = simulated_wearer(device.simulation.conditions)
             self.device = device
+            self.fit.emit(None)
             await self.describe()
             async with device.gestures() as gestures:
                 await first_of(self._stream(device), self._listen(gestures), self._poll(device))
 
     async def _stream(self, device: Bracelet) -> None:
+        meter = FitMeter()
         async with device.blocks((await device.status()).fitted_channels) as blocks:
             async for block in blocks:
                 self.lost_packets += sum(loss.packets for loss in block.losses)
                 self.block.emit(block)
+                if fit := meter.add(block):
+                    self.fit.emit(fit)
 
     async def _listen(self, gestures: Subscription[Gesture]) -> None:
         async for gesture in gestures:
@@ -101,4 +108,5 @@ class Session(QObject):
 
     def _on_closed(self) -> None:
         self.device = self._connection = None
+        self.fit.emit(None)
         self.changed.emit()

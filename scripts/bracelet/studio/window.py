@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QTabWidget, QWidget
 
 from bracelet.errors import MissingError
 from bracelet.studio.connect_page import ConnectPage
+from bracelet.studio.fit_page import FitPage
 from bracelet.studio.keys_page import KeysPage
 from bracelet.studio.live_page import LivePage
 from bracelet.studio.record_page import RecordPage
@@ -32,14 +33,18 @@ class Window(QWidget):
         session.worker.failed.connect(self._complain)
 
         self.connection, self.live = ConnectPage(session), LivePage(session)
-        self.record, self.train, self.keys = (
-            RecordPage(session),
-            TrainPage(session),
-            KeysPage(session),
-        )
+        self.fit, self.keys = FitPage(session), KeysPage(session)
+        self.record, self.train = RecordPage(session), TrainPage(session)
         self.tabs = QTabWidget()
-        pages = (self.connection, self.live, self.record, self.train, self.keys)
-        for page, title in zip(pages, ("Connect", "Live", "Record", "Train", "Keys"), strict=True):
+        pages = {
+            "Connect": self.connection,
+            "Fit": self.fit,
+            "Live": self.live,
+            "Record": self.record,
+            "Train": self.train,
+            "Keys": self.keys,
+        }
+        for title, page in pages.items():
             self.tabs.addTab(page, title)
         self.setLayout(layout := column(self.banner, self.tabs))
         layout.setStretch(1, 1)

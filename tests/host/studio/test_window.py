@@ -1,77 +1,15 @@
-"""The real window, driven as a user would.
-
-The bracelet and the training run in other threads, and a busy machine can hold this one up for any
-time. So a test waits only for states that last, and acts on a passing one from inside its thread.
-"""
+"""The real window, driven as a user would."""
 
 import asyncio
-import os
-import secrets
 import threading
-import time
 
-import pytest
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
 
 from bracelet import training
-from bracelet.bodies import SimulationOptions
 from bracelet.data import load_dataset
 from bracelet.keys import load_profile
-from bracelet.studio import session
-from bracelet.studio.window import Window
-
-PATIENCE_S = 240
-
-
-@pytest.fixture
-def window(tmp_path, monkeypatch):
-    monkeypatch.setitem(os.environ, "QT_QPA_PLATFORM", "offscreen")
-    monkeypatch.setattr(session, "SimulationOptions", lambda: SimulationOptions(speed=6))
-    monkeypatch.setattr(secrets, "randbits", lambda _: 1)  # how the wearer makes the takes
-    application = QApplication.instance() or QApplication([])
-    window = Window(tmp_path / "set")
-    window.show()
-    yield window
-    window.close()
-    application.processEvents()
-    # Left to the garbage collector, it could be destroyed in a later test's thread.
-    window.deleteLater()
-    application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-
-
-def until(condition):
-    deadline = time.monotonic() + PATIENCE_S
-    while not condition():
-        assert time.monotonic() < deadline
-        QApplication.processEvents()
-        time.sleep(0.005)
-
-
-def click(button):
-    until(button.isEnabled)
-    QTest.mouseClick(button, Qt.MouseButton.LeftButton)
-
-
-def connect(window):
-    window.connection.device.setCurrentText("virtual")
-    click(window.connection.toggle)
-    until(lambda: window.connection.sensors.rowCount() == 6)
-
-
-def let_pass(window, seconds):
-    """Of the bracelet's time. By then, the window has shown all that happened meanwhile."""
-    passed = []
-    window.session.worker.start(window.session.device.sleep(seconds), lambda: passed.append(True))
-    until(lambda: passed)
-
-
-def texts_of(label):
-    """Every text that it shows from now on, however briefly."""
-    texts, show = [], label.setText
-    label.setText = lambda text: (texts.append(text), show(text))
-    return texts
+from support.studio import PATIENCE_S, click, connect, let_pass, texts_of, until
 
 
 def spoil_the_next_take(body):

@@ -27,17 +27,26 @@ def record(
 ) -> None:
     """Record takes after a countdown. Ctrl-C stops, and the next run resumes.
 
+    It warns before it stores takes from a badly worn band.
+
     Example: bracelet record data/mine --person user_01 --takes 3
     """
     from bracelet import recorder
     from bracelet.cli.connection import connected, stop_on_interrupt
     from bracelet.data.labels import GESTURES, instruction, standard_label
+    from bracelet.fit import Fit
     from bracelet.waiting import first_of
 
     recorder.check_destination(dataset, person)
     counts = recorder.count_takes(dataset, person)
     saved: list[Path] = []
     spoilt: list[str] = []
+    warnings: list[str] = []
+
+    def warn(fit: Fit) -> None:
+        warnings.append(fit.advice)
+        output.notes.print(f"\nwarning: {fit.warning}", style="bold yellow")
+        output.notes.print("Ctrl-C stops, and `bracelet fit` shows each electrode.")
 
     def cue(phase: str, left_s: int) -> None:
         colour = "white on green" if phase == "go" else "white on red"
@@ -60,11 +69,14 @@ def record(
     async def run() -> None:
         async with connected(device, adapter, speed=speed, performing=False) as bracelet:
             with stop_on_interrupt() as stop:
-                await first_of(guide(recorder.Recorder(bracelet, dataset, person)), stop.wait())
+                session = recorder.Recorder(bracelet, dataset, person, warn=warn)
+                await first_of(guide(session), stop.wait())
 
     asyncio.run(run())
     if as_json:
-        output.print_json({"saved": saved, "discarded": spoilt, "takes": counts})
+        output.print_json(
+            {"saved": saved, "discarded": spoilt, "takes": counts, "warnings": warnings}
+        )
     else:
         output.console.print(
             f"\nSaved {len(saved)} takes in {dataset}, and discarded {len(spoilt)}."
