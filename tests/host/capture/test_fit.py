@@ -6,6 +6,7 @@ from bracelet.bodies import Fault, SimulationOptions
 from bracelet.channels import CHANNELS, QVAR
 from bracelet.cli.band import draw_band
 from bracelet.client import Block
+from bracelet.data import load_dataset
 from bracelet.errors import DeviceError
 from bracelet.fit import FitMeter, check_fit
 from bracelet.recorder import Recorder
@@ -93,6 +94,7 @@ async def test_the_recorder_warns_once_before_it_stores_anything(tmp_path, condi
         async for _ in Recorder(device, tmp_path, "a", warn=warn).takes("wink", 2, lambda *_: None):
             pass
     assert warnings == [("Electrode 3", [])] * warned
+    assert [take.samples[:100, 6].std() > 1000 for take in load_dataset(tmp_path)] == [True] * 2
 
 
 def test_the_command_exits_with_1_for_a_badly_worn_band_alone():

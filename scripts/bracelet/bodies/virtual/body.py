@@ -26,7 +26,7 @@ class VirtualBracelet(Timekeeper):
     machine: Machine
 
     def __init__(self, options: SimulationOptions, flash: Flash) -> None:
-        super().__init__(options.speed)
+        super().__init__(options.speed, options.conditions)
         self._model = load_model(options.model)
         self._wrist = Wrist(options)
         self._flash = flash
