@@ -2,16 +2,18 @@
 
 #include <zephyr/app_version.h>
 #include <zephyr/bluetooth/bluetooth.h>
-#include <zephyr/debug/thread_analyzer.h>
 #include <zephyr/logging/log.h>
 #include <zephyr/settings/settings.h>
 
-#include "ble/link.h"
-#include "keyboard/keyboard.h"
+#include "battery/battery.h"
+#include "ble/advertising.h"
+#include "ble/server.h"
 #include "recognition/recognition.h"
+#include "security/security.h"
 #include "sensors/sensors.h"
 #include "storage/storage.h"
 #include "update/model_update.h"
+#include "watchdog/watchdog.h"
 
 LOG_MODULE_REGISTER(main);
 
@@ -21,10 +23,13 @@ int main(void)
 {
 	storage_start();
 	settings_runtime_set("bt/dis/sw", REVISION, sizeof(REVISION) - 1);
-	sensors_start();
-	keyboard_start();
+	server_start();
+	sensors_start(server_take_sample);
+	if (IS_ENABLED(CONFIG_BRACELET_BATTERY)) {
+		battery_start();
+	}
 	if (IS_ENABLED(CONFIG_BRACELET_MODEL_UPDATE)) {
-		model_update_start();
+		model_update_start(&server.update);
 	} else {
 		recognition_load(NULL, 0);
 	}
@@ -33,15 +38,13 @@ int main(void)
 
 	if (error) {
 		LOG_ERR("Bluetooth did not start (%d). Is the network core flashed?", error);
-		k_panic();
+		watchdog_reset(QB_RESET_NETWORK_CORE);
 	}
-	if (IS_ENABLED(CONFIG_BT_SETTINGS)) {
+	if (IS_ENABLED(CONFIG_BRACELET_SECURITY)) {
 		settings_load_subtree("bt");
+		security_start();
 	}
 	advertising_start();
 	LOG_INF("Advertising as %s", CONFIG_BT_DEVICE_NAME);
-	if (IS_ENABLED(CONFIG_THREAD_ANALYZER)) {
-		thread_analyzer_print(0); /* while this thread still exists */
-	}
-	return 0;
+	recognition_run();
 }

@@ -10,5 +10,4 @@
 #include <zephyr/kernel.h>
 
 #define PRIORITY_SENSOR      K_PRIO_COOP(2)
-#define PRIORITY_SENDER      K_PRIO_PREEMPT(3)
 #define PRIORITY_RECOGNITION K_PRIO_PREEMPT(5)

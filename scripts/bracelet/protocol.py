@@ -57,14 +57,18 @@ def encode(structure: Any) -> bytes:
     return bytes(ffi.buffer(structure))
 
 
-def decode(name: str, value: bytes) -> Any:
-    """The core's `struct <name>` from a characteristic. Newer firmware may have appended to it."""
+def decode(name: str, value: bytes, *, optional_from: str | None = None) -> Any:
+    """The core's `struct <name>` from a characteristic. Newer firmware may have appended to it.
+
+    Older firmware may end it before the field `optional_from`. The rest is then zero.
+    """
     structure = ffi.new(f"struct {name} *")
     size = ffi.sizeof(structure[0])
-    if len(value) < size:
+    needed = ffi.offsetof(f"struct {name}", optional_from) if optional_from else size
+    if len(value) < needed:
         raise DeviceError(
-            f"The device sent {len(value)} bytes where {name} has {size}. "
+            f"The device sent {len(value)} bytes where {name} has {needed}. "
             "Check its firmware with `bracelet validate`."
         )
-    ffi.memmove(structure, value, size)
+    ffi.memmove(structure, value, min(size, len(value)))
     return structure

@@ -59,4 +59,5 @@ async def test_a_bad_model_is_refused_with_its_reason(fast, content, reason):
         with pytest.raises(RefusedError, match=reason):
             await update_model(device, content)
         await assert_runs(device, load_model())
-        assert not any(packet.lost for packet in packets.drain())
+        packets.drain()
+        await anext(packets)

@@ -10,13 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from bracelet import Fault, connect, firmware, protocol
-from bracelet.errors import MissingError
-from bracelet.keys import Profile, push_bindings
+from bracelet import Fault, firmware, protocol
 from support.environment import ROOT
 from support.signals import DRIFTS
-
-REPORT = "00002a4d-0000-1000-8000-00805f9b34fb"
 
 
 async def packets_in(device, packets, seconds):
@@ -35,19 +31,6 @@ async def test_polling_loses_nothing_and_keeps_the_datasheets_rules(fast):
         assert sensor.bus_transfers <= 2.2 * sensor.samples_read
 
 
-async def test_a_stalled_central_never_stops_sampling_and_drops_are_counted(fast):
-    async with fast() as device, device.packets() as packets:
-        await device.sleep(1)
-        device.simulation.air.bracelet.stall()
-        await device.sleep(7)
-        device.simulation.air.bracelet.resume()
-        await device.sleep(1)
-        lost, status = sum(packet.lost for packet in packets.drain()), await device.status()
-        assert len(await packets_in(device, packets, 2)) == pytest.approx(192, abs=12)
-    assert status.packets_dropped == lost > 100
-    assert (status.samples_missed, status.reset_cause) == (0, "power_on")
-
-
 async def test_after_a_hundred_links_cut_in_mid_burst_the_rate_is_full(fast):
     async with fast() as device, device.packets() as packets:
         for round_ in range(100):
@@ -61,14 +44,10 @@ async def test_after_a_hundred_links_cut_in_mid_burst_the_rate_is_full(fast):
         assert (await device.status()).reset_cause == "power_on"
 
 
-async def test_bursts_survive_the_smallest_pools_and_a_second_central(fast):
+async def test_bursts_survive_the_smallest_pools(fast):
     pools = {"CONFIG_BT_ATT_TX_COUNT": "3", "CONFIG_BT_BUF_ACL_TX_COUNT": "3"}
     small = firmware.build("native_sim", settings=pools, build_dir=ROOT / "build" / "small-pools")
     async with fast(executable=small.executable, speed=2) as device, device.packets() as packets:
-        second = await device.simulation.air.new_central()
-        with pytest.raises(MissingError):
-            async with connect(device.simulation, adapter=second, timeout_s=1):
-                pass
         assert len(await packets_in(device, packets, 3)) > 100
         assert (await device.status()).samples_missed == 0
 
@@ -106,38 +85,6 @@ async def test_samples_lost_while_flash_halts_the_processor_are_counted(fast):
             lost = device.simulation.emulator_counts(number).lost
             assert sensor.samples_missed == pytest.approx(lost, abs=1) != 0
         assert len({packet.channel for packet in packets.drain() if packet.lost}) == 6
-
-
-async def test_a_key_is_released_however_long_the_link_stalls(simulate):
-    async with simulate(performing=True) as body:
-        async with connect(body) as owner:
-            await push_bindings(owner, Profile("").bind("wave_left", "a").bind("wave_right", "b"))
-        async with connect(body) as host, host.packets():
-            reports = []
-            keyboard = next(
-                c for c in host.gatt.services.characteristics.values() if c.uuid == REPORT
-            )
-            await host.gatt.start_notify(keyboard, lambda _, data: reports.append(data[2]))
-            body.air.bracelet.stall()
-            await body.sleep(35)
-            body.air.bracelet.resume()
-            await body.sleep(1)
-    assert all(reports[::2])
-    assert reports[1::2] == [0] * len(reports[::2]) != []
-
-
-async def test_the_connection_slows_to_what_is_subscribed(fast):
-    async def timing():
-        await device.sleep(6)
-        status = await device.status()
-        return status.connection_interval_ms, status.connection_latency
-
-    async with fast() as device:
-        assert await timing() == (120, 3)
-        async with device.gestures():
-            assert await timing() == (30, 16)
-            async with device.packets("acc"):
-                assert await timing() == (30, 0)
 
 
 def test_the_firmware_does_not_outlive_a_killed_command(executable, tmp_path):

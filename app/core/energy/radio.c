@@ -7,6 +7,7 @@ struct qb_link_timing qb_radio_timing(bool transferring, bool streaming, bool re
 	if (transferring) {
 		return (struct qb_link_timing){15, 15, 0};
 	}
+	/* A lost packet ends its connection event, so a lossy link needs many events. */
 	if (streaming) {
 		return (struct qb_link_timing){15, 30, 0};
 	}

@@ -2,7 +2,7 @@
 
 #include <qb/stream.h>
 
-_Static_assert(sizeof(struct qb_packet) + 3 == QB_STREAM_MIN_MTU, "the packet layout is fixed");
+_Static_assert(sizeof(struct qb_packet) == QB_PACKET_BYTES, "the packet layout is fixed");
 
 static bool put(struct qb_stream *stream, int16_t value, uint32_t time_us)
 {

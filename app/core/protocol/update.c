@@ -160,6 +160,26 @@ static uint8_t revert(struct qb_update *update)
 	return erased ? 0 : QB_UPDATE_FLASH_FAILED;
 }
 
+bool qb_update_needs_flash(const struct qb_update *update, const uint8_t *data, size_t size)
+{
+	struct qb_update_command command;
+
+	if (size < sizeof(command)) {
+		return false;
+	}
+	memcpy(&command, data, sizeof(command));
+	size -= sizeof(command);
+	switch (command.opcode) {
+	case QB_UPDATE_BEGIN:
+		return size == sizeof(update->crc32) && command.value > 0 &&
+		       command.value <= QB_MAX_MODEL_BYTES;
+	case QB_UPDATE_REVERT:
+		return size == 0;
+	default:
+		return update->receiving;
+	}
+}
+
 uint8_t qb_update_write(struct qb_update *update, const uint8_t *data, size_t size)
 {
 	struct qb_update_command command;

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: Apache-2.0
 
-target_sources(app PRIVATE
-  access.c advertising.c bracelet_service.c gestures.c intervals.c link.c sender.c streams.c
-  subscriptions.c
-)
+target_sources(app PRIVATE advertising.c controller.c links.c server.c table.c)
+target_sources_ifdef(CONFIG_BRACELET_SECURITY app PRIVATE service_changed.c)
+
+set_source_files_properties(controller.c TARGET_DIRECTORY app
+                            PROPERTIES INCLUDE_DIRECTORIES ${ZEPHYR_BASE}/subsys/bluetooth)

@@ -1,47 +1,56 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 
+#include "ble/advertising.h"
+
 #include <zephyr/bluetooth/bluetooth.h>
+#include <zephyr/bluetooth/conn.h>
+#include <zephyr/bluetooth/uuid.h>
 #include <zephyr/kernel.h>
 #include <zephyr/logging/log.h>
 
-#include <qb/radio.h>
+#include <qb/gatt/table.h>
 
-#include "ble/link.h"
-#include "ble/uuids.h"
-#include "keyboard/keyboard.h"
+#include "ble/links.h"
+#include "ble/server.h"
 
-LOG_MODULE_DECLARE(link);
+LOG_MODULE_DECLARE(links);
 
-#define RETRY_MS 500
+#define RETRY_MS    500
+#define QB_UUID_128 BT_UUID_128_ENCODE
 
 static const struct bt_data advertised[] = {
 	BT_DATA_BYTES(BT_DATA_FLAGS, BT_LE_AD_GENERAL | BT_LE_AD_NO_BREDR),
-	BT_DATA_BYTES(BT_DATA_UUID128_SOME, UUID_GESTURE_BYTES(0)),
+	BT_DATA_BYTES(BT_DATA_UUID128_SOME, QB_UUID_GESTURE(0)),
 	/* Only a keyboard says the rest. */
 	BT_DATA_BYTES(BT_DATA_UUID16_SOME, BT_UUID_16_ENCODE(BT_UUID_HIDS_VAL)),
-	BT_DATA_BYTES(BT_DATA_GAP_APPEARANCE, BT_BYTES_LIST_LE16(BT_APPEARANCE_HID_KEYBOARD)),
+	BT_DATA_BYTES(BT_DATA_GAP_APPEARANCE, BT_BYTES_LIST_LE16(CONFIG_BT_DEVICE_APPEARANCE)),
 };
 static const struct bt_data name[] = {
 	BT_DATA(BT_DATA_NAME_COMPLETE, CONFIG_BT_DEVICE_NAME, sizeof(CONFIG_BT_DEVICE_NAME) - 1),
 };
 static bool fast;
 
+static size_t advertised_count(void)
+{
+	return IS_ENABLED(CONFIG_BRACELET_KEYBOARD) && server.keyboard_shown
+		       ? ARRAY_SIZE(advertised)
+		       : 2;
+}
+
 static void advertise(struct k_work *work)
 {
 	const uint32_t interval =
 		BT_GAP_MS_TO_ADV_INTERVAL(fast ? QB_FAST_ADVERTISING_MS : QB_SLOW_ADVERTISING_MS);
 	struct k_work_delayable *again = k_work_delayable_from_work(work);
-	struct bt_conn *conn = link_get();
 
-	if (conn) {
-		bt_conn_unref(conn);
+	if (links_count() == CONFIG_BT_MAX_CONN) {
 		return;
 	}
 	bt_le_adv_stop();
 
-	const int error = bt_le_adv_start(
-		BT_LE_ADV_PARAM(BT_LE_ADV_OPT_CONN, interval, interval, NULL), advertised,
-		keyboard_is_on() ? ARRAY_SIZE(advertised) : 2, name, ARRAY_SIZE(name));
+	const int error =
+		bt_le_adv_start(BT_LE_ADV_PARAM(BT_LE_ADV_OPT_CONN, interval, interval, NULL),
+				advertised, advertised_count(), name, ARRAY_SIZE(name));
 
 	if (error) {
 		LOG_WRN("Cannot advertise (%d)", error);
@@ -60,20 +69,36 @@ void advertising_start(void)
 	k_work_reschedule(&work, K_NO_WAIT);
 }
 
-/* The one connection object is free again, which stopping advertising also brings about. */
-static bool was_connected;
+void advertising_refresh(void)
+{
+	bt_le_adv_update_data(advertised, advertised_count(), name, ARRAY_SIZE(name));
+}
 
+/* A connection ends advertising. For a second central it goes on slowly. */
 static void on_connected(struct bt_conn *conn, uint8_t error)
 {
-	was_connected = true;
+	fast = false;
+	k_work_reschedule(&work, K_NO_WAIT);
+}
+
+/* Advertising needs a free connection object. Stopping it frees one too, which is no news. */
+static bool one_has_left;
+
+static void on_disconnected(struct bt_conn *conn, uint8_t reason)
+{
+	one_has_left = true;
 }
 
 static void on_recycled(void)
 {
-	if (was_connected) {
-		was_connected = false;
+	if (one_has_left) {
+		one_has_left = false;
 		advertising_start();
 	}
 }
 
-BT_CONN_CB_DEFINE(advertising_callbacks) = {.connected = on_connected, .recycled = on_recycled};
+BT_CONN_CB_DEFINE(advertising_callbacks) = {
+	.connected = on_connected,
+	.disconnected = on_disconnected,
+	.recycled = on_recycled,
+};

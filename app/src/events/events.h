@@ -15,10 +15,10 @@
 #include <qb/gesture.h>
 #include <qb/settings.h>
 
-/* What the central has subscribed to and can be given. */
+/* What the centrals have subscribed to between them, and can be given. */
 struct subscriptions {
 	uint16_t streams; /* channels */
-	bool gestures;
+	bool gestures;    /* as notifications or as keys */
 };
 
 ZBUS_CHAN_DECLARE(gesture_channel);       /* struct qb_gesture */

@@ -22,10 +22,8 @@ LOG_MODULE_REGISTER(recognition);
 
 BUILD_ASSERT(QB_SELF_TEST_MAX_OUTPUTS >= QB_MAX_LABELS + 1);
 
-ZBUS_CHAN_DEFINE(listening_channel, bool, NULL, NULL, ZBUS_OBSERVERS_EMPTY, false);
-
 static K_SEM_DEFINE(changed, 0, 1);
-static atomic_t listeners;
+static atomic_t wanted;
 
 /* Guards all that follows, and the inference engine. */
 static K_MUTEX_DEFINE(lock);
@@ -40,12 +38,6 @@ static struct {
 	int64_t due_ms;
 	uint32_t runs;
 } self_test = {.due_ms = NEVER};
-
-void recognition_listen(enum recognition_listener listener, bool listening)
-{
-	atomic_set_bit_to(&listeners, listener, listening);
-	k_sem_give(&changed);
-}
 
 enum qb_model_result recognition_load(const uint8_t *tflite, size_t size)
 {
@@ -122,10 +114,14 @@ static enum qb_recognition_state state(void)
 	if (model.header.window.channels & ~sensors_available()) {
 		return QB_RECOGNITION_MISSING_SENSOR;
 	}
-	if (!atomic_get(&listeners)) {
+	if (!atomic_get(&wanted)) {
 		return QB_RECOGNITION_UNSUBSCRIBED;
 	}
-	return sensors_asleep() ? QB_RECOGNITION_ASLEEP : QB_RECOGNITION_RUNNING;
+	if (sensors_asleep()) {
+		return QB_RECOGNITION_ASLEEP;
+	}
+	return qb_recognizer_abstains(&recognizer) ? QB_RECOGNITION_POOR_CONTACT
+						   : QB_RECOGNITION_RUNNING;
 }
 
 void recognition_status(struct qb_status *status)
@@ -167,30 +163,28 @@ static void recognise(uint16_t channels)
 static int64_t work(int64_t now_ms)
 {
 	static uint16_t requested;
-	const uint16_t channels =
-		loaded && atomic_get(&listeners) ? model.header.window.channels : 0;
-	const bool listening = channels != 0;
+	const uint16_t channels = loaded && atomic_get(&wanted) ? model.header.window.channels : 0;
 
 	if (channels != requested) {
 		requested = channels;
 		qb_recognizer_start(&recognizer, &model);
 		sensors_request_frames(channels);
-		zbus_chan_pub(&listening_channel, &listening, K_FOREVER);
 	}
 	if (now_ms >= self_test.due_ms) {
 		run_self_test();
 	}
-	if (!listening || sensors_asleep()) {
+	if (!channels || sensors_asleep()) {
 		return self_test.due_ms;
 	}
 	recognise(channels);
 	return MIN(now_ms + PERIOD_MS, self_test.due_ms);
 }
 
-static void run(void *unused_1, void *unused_2, void *unused_3)
+void recognition_run(void)
 {
 	struct watchdog watchdog = {0};
 
+	k_thread_priority_set(k_current_get(), PRIORITY_RECOGNITION);
 	for (;;) {
 		const int64_t now_ms = k_uptime_get();
 
@@ -207,15 +201,12 @@ static void run(void *unused_1, void *unused_2, void *unused_3)
 	}
 }
 
-K_THREAD_DEFINE(recognition, CONFIG_BRACELET_RECOGNITION_STACK_SIZE, run, NULL, NULL, NULL,
-		PRIORITY_RECOGNITION, 0, 0);
-
 static void on_event(const struct zbus_channel *channel)
 {
 	if (channel == &subscriptions_channel) {
 		const struct subscriptions *subscriptions = zbus_chan_const_msg(channel);
 
-		recognition_listen(RECOGNITION_FOR_CENTRAL, subscriptions->gestures);
+		atomic_set(&wanted, subscriptions->gestures);
 	}
 	k_sem_give(&changed);
 }

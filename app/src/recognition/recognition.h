@@ -8,22 +8,17 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include <zephyr/zbus/zbus.h>
+#include <zephyr/toolchain.h>
 
 #include <qb/model.h>
 #include <qb/self_test.h>
 #include <qb/status.h>
 
-enum recognition_listener {
-	RECOGNITION_FOR_CENTRAL,
-	RECOGNITION_FOR_KEYBOARD,
-};
-
-/* Carries a bool whenever it changes: whether anyone listens for gestures. */
-ZBUS_CHAN_DECLARE(listening_channel);
-
-/* Recognition runs, and keeps the model's sensors on, while anyone listens. Never blocks. */
-void recognition_listen(enum recognition_listener listener, bool listening);
+/*
+ * Makes the calling thread the recognition thread. Recognition runs, and keeps the model's sensors
+ * on, while subscriptions_channel says that someone wants gestures.
+ */
+FUNC_NORETURN void recognition_run(void);
 
 /*
  * Switches to a model, or with NULL to the built-in one. The file may hold anything; it must be

@@ -3,19 +3,28 @@
 #include "security/security.h"
 
 #include <zephyr/bluetooth/bluetooth.h>
-#include <zephyr/init.h>
+#include <zephyr/bluetooth/conn.h>
 #include <zephyr/kernel.h>
 
-#include <qb/bonds.h>
-
-#include "ble/access.h"
-#include "ble/link.h"
+#include "storage/storage.h"
 #include "watchdog/watchdog.h"
 
 BUILD_ASSERT(IS_ENABLED(CONFIG_BT_SMP_SC_PAIR_ONLY), "legacy pairing can be overheard");
 
+/* Zephyr takes a slot for a pairing before it asks us, and with none free it deletes a bond. */
+BUILD_ASSERT(CONFIG_BT_MAX_PAIRED >= QB_MAX_BONDS + CONFIG_BT_MAX_CONN,
+	     "each link needs a spare slot for keys");
+
 /* Long enough for the answer to the write to get out before the link ends. */
 #define FORGET_DELAY_MS 250
+#define GUESTS_NAME     "guests"
+#define GUESTS_VERSION  1
+
+/* Hosts that paired when every place was taken. It is stored, in case the power fails first. */
+static struct {
+	uint8_t version;
+	bt_addr_le_t hosts[CONFIG_BT_MAX_CONN];
+} guests = {.version = GUESTS_VERSION};
 
 /* Only someone who holds the bracelet can open the window. A crash or an update cannot. */
 static uint16_t window_left_s(void)
@@ -26,49 +35,90 @@ static uint16_t window_left_s(void)
 	return cause == QB_RESET_POWER_ON || cause == QB_RESET_PIN ? MAX(left_s, 0) : 0;
 }
 
+static bool is_nobody(const bt_addr_le_t *host)
+{
+	return bt_addr_le_eq(host, BT_ADDR_LE_ANY);
+}
+
+static void count_unless_guest(const struct bt_bond_info *bond, void *count)
+{
+	ARRAY_FOR_EACH_PTR(guests.hosts, guest) {
+		if (bt_addr_le_eq(guest, &bond->addr)) {
+			return;
+		}
+	}
+	++*(uint8_t *)count;
+}
+
+static uint8_t count_bonds(void)
+{
+	uint8_t count = 0;
+
+	bt_foreach_bond(BT_ID_DEFAULT, count_unless_guest, &count);
+	return count;
+}
+
+void security_bonds(struct qb_bonds *bonds)
+{
+	bonds->count = count_bonds();
+	bonds->window_left_s = window_left_s();
+}
+
+static void set_guest(uint8_t link, const bt_addr_le_t *host)
+{
+	bt_addr_le_copy(&guests.hosts[link], host);
+	storage_save(GUESTS_NAME, (const uint8_t *)&guests, sizeof(guests));
+}
+
+static void forget_guest(uint8_t link)
+{
+	if (!is_nobody(&guests.hosts[link])) {
+		bt_unpair(BT_ID_DEFAULT, &guests.hosts[link]);
+		set_guest(link, BT_ADDR_LE_ANY);
+	}
+}
+
+static void forget_all(struct k_work *work)
+{
+	bt_unpair(BT_ID_DEFAULT, NULL);
+}
+
+void security_forget_hosts(void)
+{
+	static K_WORK_DELAYABLE_DEFINE(work, forget_all);
+
+	k_work_schedule(&work, K_MSEC(FORGET_DELAY_MS));
+}
+
 static enum bt_security_err on_pairing(struct bt_conn *conn,
 				       const struct bt_conn_pairing_feat *offer)
 {
 	return window_left_s() ? BT_SECURITY_ERR_SUCCESS : BT_SECURITY_ERR_PAIR_NOT_ALLOWED;
 }
 
-static void count_bond(const struct bt_bond_info *info, void *count)
+static void on_paired(struct bt_conn *conn, bool bonded)
 {
-	++*(uint8_t *)count;
-}
-
-ssize_t security_read_bonds(struct bt_conn *conn, const struct bt_gatt_attr *attr, void *buffer,
-			    uint16_t size, uint16_t offset)
-{
-	struct qb_bonds bonds = {.version = QB_BONDS_VERSION, .window_left_s = window_left_s()};
-
-	bt_foreach_bond(BT_ID_DEFAULT, count_bond, &bonds.count);
-	return access_read(conn, buffer, size, offset, &bonds, sizeof(bonds));
-}
-
-static void forget(struct k_work *work)
-{
-	bt_unpair(BT_ID_DEFAULT, NULL);
-}
-
-ssize_t security_write_bonds(struct bt_conn *conn, const struct bt_gatt_attr *attr,
-			     const void *value, uint16_t size, uint16_t offset, uint8_t flags)
-{
-	static K_WORK_DELAYABLE_DEFINE(work, forget);
-	const uint8_t error =
-		access_check_write(conn, offset, flags) ?: qb_bonds_check_command(value, size);
-
-	if (!error) {
-		k_work_schedule(&work, K_MSEC(FORGET_DELAY_MS));
+	if (count_bonds() > QB_MAX_BONDS) {
+		set_guest(bt_conn_index(conn), bt_conn_get_dst(conn));
 	}
-	return link_write_result(error, size);
 }
 
-static int init(void)
+static void on_disconnected(struct bt_conn *conn, uint8_t reason)
 {
-	static const struct bt_conn_auth_cb callbacks = {.pairing_accept = on_pairing};
-
-	return bt_conn_auth_cb_register(&callbacks);
+	forget_guest(bt_conn_index(conn));
 }
 
-SYS_INIT(init, APPLICATION, 0);
+BT_CONN_CB_DEFINE(security_callbacks) = {.disconnected = on_disconnected};
+
+void security_start(void)
+{
+	static const struct bt_conn_auth_cb questions = {.pairing_accept = on_pairing};
+	static struct bt_conn_auth_info_cb news = {.pairing_complete = on_paired};
+
+	storage_load(GUESTS_NAME, (uint8_t *)&guests, sizeof(guests));
+	ARRAY_FOR_EACH(guests.hosts, link) {
+		forget_guest(link);
+	}
+	bt_conn_auth_cb_register(&questions);
+	bt_conn_auth_info_cb_register(&news);
+}

@@ -1,13 +1,16 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 
-/* The handlers of the bonds characteristic. */
+/* Who may pair, and which bonds are kept. docs/security.md gives the reasons. */
 
 #pragma once
 
-#include <zephyr/bluetooth/gatt.h>
+#include <qb/bonds.h>
 
-ssize_t security_read_bonds(struct bt_conn *conn, const struct bt_gatt_attr *attr, void *buffer,
-			    uint16_t size, uint16_t offset);
+/* Call it once the bonds are loaded, and before advertising. */
+void security_start(void);
 
-ssize_t security_write_bonds(struct bt_conn *conn, const struct bt_gatt_attr *attr,
-			     const void *value, uint16_t size, uint16_t offset, uint8_t flags);
+/* Fills in count and window_left_s. */
+void security_bonds(struct qb_bonds *bonds);
+
+/* A moment from now, which ends every bonded link. */
+void security_forget_hosts(void);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 
 /*
- * A thread for each sensor in the devicetree. Samples go to streams_put() and into frames.
+ * A thread for each sensor in the devicetree. Samples go to a sink and into frames.
  *
  * Nobody switches a sensor on or off: each runs while the subscribed streams or recognition need
  * it, and this part follows subscriptions_channel and settings_channel by itself.
@@ -21,8 +21,11 @@
 /* Carries a bool whenever it changes: whether recognition gets no frames until the wrist moves. */
 ZBUS_CHAN_DECLARE(asleep_channel);
 
+/* Takes each sample, in its sensor's thread, which is cooperative. It must not wait. */
+typedef void sensors_sink(uint8_t sensor, const struct qb_sample *sample);
+
 /* Starts the threads, and returns at once. */
-void sensors_start(void);
+void sensors_start(sensors_sink *sink);
 
 /* Names the channels that recognition needs while awake, or 0 while nobody listens. */
 void sensors_request_frames(uint16_t channels);

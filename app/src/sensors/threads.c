@@ -10,7 +10,6 @@
 #include <qb/aligner.h>
 #include <qb/poll.h>
 
-#include "ble/streams.h"
 #include "priorities.h"
 #include "sensors/demand.h"
 #include "sensors/sensors.h"
@@ -48,6 +47,7 @@ BUILD_ASSERT((0 DT_INST_FOREACH_STATUS_OKAY(PLUS_BIT)) == (0 DT_INST_FOREACH_STA
 static struct sensor sensors[] = {DT_INST_FOREACH_STATUS_OKAY(SENSOR)};
 static K_THREAD_STACK_ARRAY_DEFINE(stacks, ARRAY_SIZE(sensors), CONFIG_BRACELET_SENSOR_STACK_SIZE);
 static struct qb_aligner aligner;
+static sensors_sink *pass_on;
 
 static uint32_t now_us(void)
 {
@@ -110,7 +110,7 @@ static int take_sample(struct sensor *sensor)
 		sample.time_us = qb_poll_sample(&sensor->poll, polled_us);
 		sensor->status.samples_missed += sensor->poll.missed;
 		qb_aligner_put(&aligner, sensor->number, &sample);
-		streams_put(sensor->number, &sample);
+		pass_on(sensor->number, &sample);
 	}
 	if (sensor->number == QB_IMU_SENSOR) {
 		demand_observe(sensor->status.mode, &sample);
@@ -173,8 +173,9 @@ static void on_data_ready(const struct device *dev, const struct sensor_trigger 
 	k_sem_give(&CONTAINER_OF(trigger, struct sensor, trigger)->signal);
 }
 
-void sensors_start(void)
+void sensors_start(sensors_sink *sink)
 {
+	pass_on = sink;
 	ARRAY_FOR_EACH(sensors, i) {
 		struct sensor *sensor = &sensors[i];
 

@@ -2,40 +2,49 @@
 
 #include "storage/storage.h"
 
-#include <zephyr/bluetooth/att.h>
 #include <zephyr/logging/log.h>
 #include <zephyr/settings/settings.h>
-
-#include "events/events.h"
+#include <zephyr/sys/printk.h>
 
 LOG_MODULE_REGISTER(storage);
 
+struct key {
+	char text[32];
+};
+
 static bool ready;
+
+static struct key key_for(const char *name)
+{
+	struct key key;
+
+	snprintk(key.text, sizeof(key.text), "qb/%s", name);
+	return key;
+}
 
 void storage_start(void)
 {
 	const int error = settings_subsys_init();
-	uint8_t stored[sizeof(struct qb_settings)];
-	struct qb_settings settings;
 
 	ready = !error;
 	if (error) {
 		LOG_ERR("Nothing can be stored (%d)", error);
 	}
-	qb_settings_default(&settings);
-	qb_settings_parse(&settings, stored,
-			  storage_load(STORAGE_SETTINGS, stored, sizeof(stored)));
-	zbus_chan_pub(&settings_channel, &settings, K_FOREVER);
 }
 
-size_t storage_load(const char *name, void *value, size_t capacity)
+size_t storage_load(const char *name, uint8_t *value, size_t capacity)
 {
-	const ssize_t size = ready ? settings_load_one(name, value, capacity) : 0;
+	const ssize_t size = ready ? settings_load_one(key_for(name).text, value, capacity) : 0;
 
 	return size > 0 && (size_t)size <= capacity ? size : 0;
 }
 
-uint8_t storage_save(const char *name, const void *value, size_t size)
+bool storage_save(const char *name, const uint8_t *value, size_t size)
 {
-	return !ready || settings_save_one(name, value, size) ? BT_ATT_ERR_UNLIKELY : 0;
+	return ready && !settings_save_one(key_for(name).text, value, size);
+}
+
+void storage_delete(const char *name)
+{
+	storage_save(name, NULL, 0);
 }

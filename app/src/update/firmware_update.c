@@ -1,13 +1,19 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 
+#include <zephyr/bluetooth/conn.h>
+#include <zephyr/bluetooth/gatt.h>
 #include <zephyr/dfu/mcuboot.h>
 #include <zephyr/kernel.h>
 #include <zephyr/logging/log.h>
 #include <zephyr/mgmt/mcumgr/mgmt/callbacks.h>
+#include <zephyr/mgmt/mcumgr/transport/smp_bt.h>
 
-#include "ble/link.h"
+#include "ble/server.h"
 
 LOG_MODULE_REGISTER(firmware_update);
+
+/* Of SMP's commands for images, the one that never erases flash. */
+#define IMAGE_STATE_COMMAND 0
 
 BUILD_ASSERT(IS_ENABLED(CONFIG_MCUMGR_TRANSPORT_BT_PERM_RW_ENCRYPT), "SMP must need a bond");
 
@@ -32,10 +38,23 @@ static void on_security(struct bt_conn *conn, bt_security_t level, enum bt_secur
 
 BT_CONN_CB_DEFINE(firmware_update_callbacks) = {.security_changed = on_security};
 
+/* Zephyr asks this about every write, once it has seen that the link is secure enough for it. */
+static bool may_write(struct bt_conn *conn, const struct bt_gatt_attr *attr)
+{
+	return bt_uuid_cmp(attr->uuid, SMP_BT_CHR_UUID) ||
+	       qb_server_claim_update(&server, bt_conn_index(conn));
+}
+
 static enum mgmt_cb_return on_command(uint32_t event, enum mgmt_cb_return previous, int32_t *rc,
 				      uint16_t *group, bool *abort_more, void *data, size_t size)
 {
-	link_transferring();
+	const struct mgmt_evt_op_cmd_arg *command = data;
+
+	if (command->group == MGMT_GROUP_ID_IMAGE && command->id != IMAGE_STATE_COMMAND) {
+		k_sched_lock();
+		qb_server_pause(&server);
+		k_sched_unlock();
+	}
 	return MGMT_CB_OK;
 }
 
@@ -43,9 +62,10 @@ static int init(void)
 {
 	static struct mgmt_callback callback = {.callback = on_command,
 						.event_id = MGMT_EVT_OP_CMD_RECV};
+	static const struct bt_gatt_authorization_cb authorization = {.write_authorize = may_write};
 
 	mgmt_callback_register(&callback);
-	return 0;
+	return bt_gatt_authorization_cb_register(&authorization);
 }
 
 SYS_INIT(init, APPLICATION, 0);

@@ -1,16 +1,12 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 
+#include "update/model_update.h"
+
 #include <zephyr/drivers/flash.h>
 #include <zephyr/drivers/flash/flash_simulator.h>
 #include <zephyr/storage/flash_map.h>
 
-#include <qb/update.h>
-
-#include "ble/access.h"
-#include "ble/link.h"
-#include "ble/uuids.h"
 #include "recognition/recognition.h"
-#include "update/model_update.h"
 
 BUILD_ASSERT(FIXED_PARTITION_SIZE(model_a_partition) >= QB_SLOT_BYTES &&
 	     FIXED_PARTITION_SIZE(model_b_partition) >= QB_SLOT_BYTES);
@@ -20,7 +16,6 @@ static const off_t offsets[QB_SLOT_COUNT] = {
 	FIXED_PARTITION_OFFSET(model_a_partition),
 	FIXED_PARTITION_OFFSET(model_b_partition),
 };
-static struct qb_update update;
 
 static bool erase_page(unsigned int slot, uint32_t offset)
 {
@@ -49,7 +44,7 @@ static const uint8_t *in_memory(off_t offset)
 #endif
 }
 
-void model_update_start(void)
+void model_update_start(struct qb_update *update)
 {
 	static struct qb_update_port port = {
 		.erase_page = erase_page,
@@ -60,18 +55,5 @@ void model_update_start(void)
 	ARRAY_FOR_EACH(offsets, slot) {
 		port.slots[slot] = in_memory(offsets[slot]);
 	}
-	qb_update_start(&update, &port);
+	qb_update_start(update, &port);
 }
-
-static ssize_t write_update(struct bt_conn *conn, const struct bt_gatt_attr *attr,
-			    const void *value, uint16_t size, uint16_t offset, uint8_t flags)
-{
-	link_transferring();
-	return link_write_result(access_check_write(conn, offset, flags)
-					 ?: qb_update_write(&update, value, size),
-				 size);
-}
-
-BT_GATT_SERVICE_DEFINE(with_update_service, BT_GATT_PRIMARY_SERVICE(UUID_BRACELET(0x1f00)),
-		       BT_GATT_CHARACTERISTIC(UUID_BRACELET(0x1f01), BT_GATT_CHRC_WRITE,
-					      ACCESS_BONDED_WRITE, NULL, write_update, NULL));

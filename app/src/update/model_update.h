@@ -2,5 +2,7 @@
 
 #pragma once
 
-/* Loads the newest stored model that works, or else the built-in one. */
-void model_update_start(void);
+#include <qb/update.h>
+
+/* Gives the update its two slots, and loads the newest model that works or the built-in one. */
+void model_update_start(struct qb_update *update);

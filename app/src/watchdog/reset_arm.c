@@ -38,8 +38,9 @@ enum qb_reset_cause reset_take_cause(void)
 		return QB_RESET_FAULT;
 	}
 	if (flags & RESET_SOFTWARE) {
-		return noted == QB_RESET_WATCHDOG || noted == QB_RESET_FAULT ? noted
-									     : QB_RESET_SOFTWARE;
+		const bool is_ours = noted >= QB_RESET_WATCHDOG && noted <= QB_RESET_NETWORK_CORE;
+
+		return is_ours ? noted : QB_RESET_SOFTWARE;
 	}
 	return QB_RESET_POWER_ON;
 }

@@ -2,6 +2,8 @@
 
 #include "watchdog/watchdog.h"
 
+#include <zephyr/bluetooth/bluetooth.h>
+#include <zephyr/bluetooth/hci.h>
 #include <zephyr/fatal.h>
 #include <zephyr/init.h>
 #include <zephyr/kernel.h>
@@ -16,18 +18,27 @@ LOG_MODULE_REGISTER(watchdog);
 #define FEED_PERIOD_MS 1000
 
 static enum qb_reset_cause reset_cause;
+static bool asking_controller;
+
+void watchdog_reset(enum qb_reset_cause cause)
+{
+	LOG_PANIC();
+	reset_because(cause);
+}
 
 static void on_starved(int channel, void *thread)
 {
+	if (asking_controller && thread == k_work_queue_thread_get(&k_sys_work_q)) {
+		LOG_ERR("The network core has stopped");
+		watchdog_reset(QB_RESET_NETWORK_CORE);
+	}
 	LOG_ERR("Thread %p has stopped", thread);
-	LOG_PANIC();
-	reset_because(QB_RESET_WATCHDOG);
+	watchdog_reset(QB_RESET_WATCHDOG);
 }
 
 void k_sys_fatal_error_handler(unsigned int reason, const struct arch_esf *registers)
 {
-	LOG_PANIC();
-	reset_because(QB_RESET_FAULT);
+	watchdog_reset(QB_RESET_FAULT);
 }
 
 void watchdog_feed(struct watchdog *watchdog)
@@ -60,12 +71,26 @@ enum qb_reset_cause watchdog_reset_cause(void)
 	return reset_cause;
 }
 
+/*
+ * A network core that has crashed says nothing, and the host would go on believing in its links.
+ * So it is asked a question, which then holds up the work queue until the watchdog steps in.
+ */
+static void check_network_core(void)
+{
+	asking_controller = true;
+	if (bt_is_ready() && bt_hci_cmd_send_sync(BT_HCI_OP_READ_LOCAL_VERSION_INFO, NULL, NULL)) {
+		watchdog_reset(QB_RESET_NETWORK_CORE);
+	}
+	asking_controller = false;
+}
+
 /* Bluetooth sends from the system work queue, so that is watched too. */
 static void check_work_queue(struct k_work *work)
 {
 	static struct watchdog watchdog;
 
 	watchdog_feed(&watchdog);
+	check_network_core();
 	k_work_schedule(k_work_delayable_from_work(work),
 			K_MSEC(CONFIG_BRACELET_WATCHDOG_TIMEOUT_MS / 2));
 }

@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 
-/* Resets the device when a thread stops making progress, and remembers why it last reset. */
+/* Resets the device when a thread or the network core stops, and remembers why it last reset. */
 
 #pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
+
+#include <zephyr/toolchain.h>
 
 #include <qb/status.h>
 
@@ -24,5 +26,8 @@ void watchdog_feed(struct watchdog *watchdog);
 
 /* Withdraws that promise until the next feed. Call it before waiting without a deadline. */
 void watchdog_pause(struct watchdog *watchdog);
+
+/* Resets both cores, once the log is out. */
+FUNC_NORETURN void watchdog_reset(enum qb_reset_cause cause);
 
 enum qb_reset_cause watchdog_reset_cause(void);

@@ -61,6 +61,10 @@ class Air(LocalLink):
         """Break the bracelet's link, as a supervision timeout does."""
         self.bracelet.cut()
 
+    def switch_off(self) -> None:
+        """The simulation has ended."""
+        self.bracelet.power_off()
+
     def lose_notifications(self, count: int = 1) -> None:
         """Lose the next `count` notifications."""
         fates = iter([True] * count)

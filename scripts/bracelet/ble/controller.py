@@ -5,6 +5,7 @@ expect of a real one, and the ways in which a radio link fails.
 """
 
 import asyncio
+import itertools
 
 from bumble import controller, hci, ll
 from bumble.core import PhysicalTransport
@@ -19,7 +20,7 @@ class Controller(controller.Controller):
     """An LE controller on `link`, with 251-byte packets and legacy advertising."""
 
     le_acl_data_packet_length = _MAX_OCTETS
-    total_num_le_acl_data_packets = 8  # as on the network core
+    total_num_le_acl_data_packets = 24  # as on the network core
     supported_max_tx_octets = supported_max_rx_octets = _MAX_OCTETS
     suggested_max_tx_octets = _MAX_OCTETS
     le_features = controller.Controller.le_features & ~(
@@ -32,26 +33,35 @@ class Controller(controller.Controller):
         super().__init__(name, link=link, public_address=address)
         # The link sends data from `random_address`, even for a host that never sets one.
         self.random_address = self.public_address
-        self._stalled: list[hci.HCI_AclDataPacket] | None = None
+        self.crashed = False
+        self._stalled: dict[int, list[hci.HCI_AclDataPacket]] = {}
 
-    def stall(self) -> None:
-        """Keep the link up but get no data through, as when the peer stops acknowledging."""
-        if self._stalled is None:
-            self._stalled = []
+    def stall(self, peer: hci.Address | None = None) -> None:
+        """Keep a link up but get no data through, as when the peer stops acknowledging.
+
+        Without a `peer`, this and `cut` apply to every link.
+        """
+        for connection in self._links_to(peer):
+            self._stalled.setdefault(connection.handle, [])
 
     def resume(self) -> None:
-        """End a stall."""
-        waiting, self._stalled = self._stalled or [], None
-        for packet in waiting:
+        """End every stall."""
+        stalled, self._stalled = self._stalled, {}
+        for packet in itertools.chain(*stalled.values()):
             self.on_hci_acl_data_packet(packet)
 
-    def cut(self) -> None:
-        """Lose every connection, as when the peer goes out of range."""
+    def cut(self, peer: hci.Address | None = None) -> None:
+        """Lose a link, as when the peer goes out of range."""
         reason = hci.HCI_ErrorCode.CONNECTION_TIMEOUT_ERROR
-        for connection in list(self.le_connections.values()):
+        for connection in self._links_to(peer):
             if self.link.find_le_controller(connection.peer_address):
                 connection.send_ll_control_pdu(ll.TerminateInd(reason))
             self.on_le_disconnected(connection, reason)
+
+    def crash(self) -> None:
+        """Stop while the host runs on, as the nRF5340's network core can."""
+        self.crashed = True
+        self.power_off()
 
     def power_off(self) -> None:
         """Leave the link for good, without a word to the host."""
@@ -59,6 +69,9 @@ class Controller(controller.Controller):
         self.le_legacy_advertiser.stop()
         self.cut()
         self.link.controllers.discard(self)
+
+    def _links_to(self, peer: hci.Address | None) -> list[controller.Connection]:
+        return [link for address, link in self.le_connections.items() if peer in (None, address)]
 
     # Bumble formats every packet for its log, wanted or not, which is most of a stream's cost.
 
@@ -76,10 +89,10 @@ class Controller(controller.Controller):
 
     def on_hci_acl_data_packet(self, packet: hci.HCI_AclDataPacket) -> None:
         if connection := self.find_le_connection_by_handle(packet.connection_handle):
-            if self._stalled is None:
-                connection.on_hci_acl_data_packet(packet)
+            if connection.handle in self._stalled:
+                self._stalled[connection.handle].append(packet)
             else:
-                self._stalled.append(packet)
+                connection.on_hci_acl_data_packet(packet)
 
     def on_link_acl_data(
         self, sender_address: hci.Address, transport: PhysicalTransport, data: bytes
@@ -107,7 +120,8 @@ class Controller(controller.Controller):
             ):
                 report = event.Report(kind, address.address_type, address, data, _RSSI_DBM)
                 self.send_hci_packet(event([report]))
-        if self.pending_le_connection and self.pending_le_connection.peer_address == address:
+        wanted = self.pending_le_connection and self.pending_le_connection.peer_address == address
+        if wanted and address not in self.le_connections:
             self.create_le_connection(address)
 
     def _hear_advertisers(self) -> None:
@@ -167,7 +181,7 @@ class Controller(controller.Controller):
             super().on_ll_control_pdu(sender_address, packet)
 
     def on_le_disconnected(self, connection: controller.Connection, reason: int) -> None:
-        self._stalled = None
+        self._stalled.pop(connection.handle, None)
         super().on_le_disconnected(connection, reason)
 
     # Procedures that Zephyr starts on every new connection.

@@ -26,16 +26,17 @@ class SensorStatus:
 
 @dataclass(frozen=True)
 class Status:
-    """Counters run from the last reset."""
+    """Counters run from the last reset. The link and the streams are this central's own."""
 
     recognition: str
-    """running, unsubscribed, asleep, missing_sensor, bad_model or arena_too_small."""
+    """running, unsubscribed, asleep, paused, poor_contact, missing_sensor, bad_model or
+    arena_too_small."""
     streaming: str
-    """running, unsubscribed or mtu_too_small."""
+    """running, unsubscribed, paused or mtu_too_small."""
     activity: str
     """working, walking or resting."""
     reset_cause: str
-    """power_on, pin, software, watchdog or fault."""
+    """power_on, pin, software, watchdog, fault or network_core."""
     uptime_s: float
     connection_interval_ms: float
     connection_latency: int
@@ -48,6 +49,16 @@ class Status:
     inferences: int
     gestures: int
     sensors: tuple[SensorStatus, ...]
+    link_packets_dropped: int = 0
+    """Those of `packets_dropped` that were meant for this connection."""
+    backlog: int = 0
+    """Packets that wait for this central."""
+    backlog_peak: int = 0
+    pauses: int = 0
+    """How often an update has stopped the sensors."""
+    centrals: int = 1
+    updater: str = "nobody"
+    """Who is installing a model or firmware: nobody, this_central or other_central."""
 
     @property
     def fitted_channels(self) -> tuple[str, ...]:
@@ -61,12 +72,12 @@ class Status:
 
 
 def uptime_us(value: bytes) -> int:
-    raw = protocol.decode("qb_status", value)
+    raw = _decode(value)
     return int(raw.time_wraps << 32 | raw.time_us)
 
 
 def parse_status(value: bytes) -> Status:
-    raw = protocol.decode("qb_status", value)
+    raw = _decode(value)
     return Status(
         recognition=_name("qb_recognition_state", "QB_RECOGNITION_", raw.recognition),
         streaming=_name("qb_streaming_state", "QB_STREAMING_", raw.streaming),
@@ -83,7 +94,17 @@ def parse_status(value: bytes) -> Status:
         inferences=raw.inferences,
         gestures=raw.gestures,
         sensors=tuple(map(_sensor, raw.sensors)),
+        link_packets_dropped=raw.link_packets_dropped,
+        backlog=raw.backlog,
+        backlog_peak=raw.backlog_peak,
+        pauses=raw.pauses,
+        centrals=raw.centrals or 1,
+        updater=_name("qb_updater", "QB_UPDATER_", raw.updater),
     )
+
+
+def _decode(value: bytes) -> Any:
+    return protocol.decode("qb_status", value, optional_from="link_packets_dropped")
 
 
 def _sensor(raw: Any) -> SensorStatus:

@@ -18,6 +18,7 @@ _FAILURES = {
     lib.QB_UPDATE_INCOMPLETE: "part of it did not arrive",
     lib.QB_UPDATE_BAD_CHECKSUM: "it was damaged on the way",
     lib.QB_UPDATE_FLASH_FAILED: "the bracelet's flash could not be written",
+    lib.QB_UPDATE_BUSY: "another computer is updating it",
 }
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from bracelet import Fault, SimulationOptions, protocol, simulate
-from bracelet.bodies.virtual import bracelet_service
+from bracelet.bodies.virtual import self_test
 from bracelet.synth import Wearer
 from bracelet.validation import CHECKS, observing, validate
 from support.environment import bracelet_json
@@ -60,9 +60,9 @@ def never_again(body, monkeypatch):
 
 
 def miscomputing(body, monkeypatch):
-    right = bracelet_service.self_test_outputs
+    right = self_test.self_test_outputs
     monkeypatch.setattr(
-        bracelet_service, "self_test_outputs", lambda model, seed: right(model, seed) ^ (seed == 5)
+        self_test, "self_test_outputs", lambda model, seed: right(model, seed) ^ (seed == 5)
     )
 
 

@@ -13,6 +13,8 @@ enum {
 	QB_BONDS_VERSION = 1,
 	QB_BONDS_CLEAR = 0x01,    /* the one command, written as one byte */
 	QB_PAIRING_WINDOW_S = 60, /* from power-on */
+	/* No bond ever makes way for another. A host beyond these is forgotten when it leaves. */
+	QB_MAX_BONDS = 8,
 };
 
 /* What a read gives. */

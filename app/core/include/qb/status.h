@@ -2,7 +2,8 @@
 
 /*
  * The value of the status characteristic. Counters run from boot and wrap. New fields go at the
- * end of struct qb_status, and readers ignore bytes that they do not know.
+ * end of struct qb_status, and readers ignore bytes that they do not know. The link, the
+ * subscriptions and the state of the streams are those of the central that reads.
  */
 
 #pragma once
@@ -37,12 +38,21 @@ enum qb_recognition_state {
 	QB_RECOGNITION_MISSING_SENSOR, /* the model needs a channel that no healthy sensor gives */
 	QB_RECOGNITION_BAD_MODEL,
 	QB_RECOGNITION_ARENA_TOO_SMALL,
+	QB_RECOGNITION_PAUSED,       /* while an update writes to flash */
+	QB_RECOGNITION_POOR_CONTACT, /* too few electrodes have a usable signal */
 };
 
 enum qb_streaming_state {
 	QB_STREAMING_RUNNING,
 	QB_STREAMING_UNSUBSCRIBED,
 	QB_STREAMING_MTU_TOO_SMALL,
+	QB_STREAMING_PAUSED, /* while an update writes to flash */
+};
+
+enum qb_updater {
+	QB_UPDATER_NOBODY,
+	QB_UPDATER_THIS_CENTRAL,
+	QB_UPDATER_OTHER_CENTRAL,
 };
 
 enum qb_activity_state {
@@ -57,6 +67,7 @@ enum qb_reset_cause {
 	QB_RESET_SOFTWARE,
 	QB_RESET_WATCHDOG,
 	QB_RESET_FAULT,
+	QB_RESET_NETWORK_CORE, /* it had stopped answering */
 };
 
 struct qb_sensor_status {
@@ -89,4 +100,11 @@ struct qb_status {
 	uint16_t reset_cause; /* enum qb_reset_cause */
 	uint16_t connection_latency;
 	struct qb_sensor_status sensors[QB_SENSOR_COUNT];
+	/* The first firmware's status ends here. */
+	uint32_t link_packets_dropped; /* for this central, since it connected */
+	uint16_t backlog;              /* packets that wait for this central */
+	uint16_t backlog_peak;
+	uint16_t pauses; /* for updates */
+	uint8_t centrals;
+	uint8_t updater; /* enum qb_updater */
 };

@@ -11,6 +11,7 @@
 
 enum {
 	QB_PACKET_SAMPLES = 30,
+	QB_PACKET_BYTES = 64,
 	QB_STREAM_MIN_MTU = 67, /* a packet and the ATT header */
 };
 

@@ -43,6 +43,7 @@ enum qb_update_error {
 	QB_UPDATE_INCOMPLETE,
 	QB_UPDATE_BAD_CHECKSUM,
 	QB_UPDATE_FLASH_FAILED,
+	QB_UPDATE_BUSY, /* with another central's update */
 };
 
 /* What the update needs of the device. Offsets are within a slot. */
@@ -65,6 +66,9 @@ struct qb_update {
 
 /* Loads the newest stored model that works, or else the built-in one. */
 void qb_update_start(struct qb_update *update, const struct qb_update_port *port);
+
+/* Whether qb_update_write() might erase or write flash for this. */
+bool qb_update_needs_flash(const struct qb_update *update, const uint8_t *data, size_t size);
 
 /* Takes a write to the update characteristic. Returns 0 or an ATT error. */
 uint8_t qb_update_write(struct qb_update *update, const uint8_t *data, size_t size);

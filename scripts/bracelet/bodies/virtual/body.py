@@ -5,19 +5,12 @@ from contextlib import asynccontextmanager
 
 from bracelet.bodies.simulation import Fault, Simulation, SimulationOptions
 from bracelet.bodies.timekeeper import Timekeeper
-from bracelet.bodies.virtual import bracelet_service, keyboard, original_services, update
 from bracelet.bodies.virtual.flash import Flash
 from bracelet.bodies.virtual.machine import Machine
 from bracelet.bodies.virtual.wrist import Wrist
 from bracelet.channels import SAMPLE_RATE_HZ, Samples
+from bracelet.core import lib
 from bracelet.model import load_model
-
-_SERVICES = (
-    original_services.services,
-    bracelet_service.services,
-    update.services,
-    keyboard.services,
-)
 
 
 class VirtualBracelet(Timekeeper):
@@ -43,18 +36,18 @@ class VirtualBracelet(Timekeeper):
     async def set_fault(self, sensor: int, fault: Fault) -> None:
         self._wrist.faults[sensor] = fault
 
-    async def restart(self) -> None:
-        self.air.bracelet.power_off()
-        await self.power_on()
+    async def restart(self, cause: int = lib.QB_RESET_POWER_ON) -> None:
+        self.machine.gatt.power_off()
+        await self.power_on(cause)
 
-    async def power_on(self) -> None:
+    async def power_on(self, cause: int = lib.QB_RESET_POWER_ON) -> None:
         self._wrist.stop()
-        self.machine = machine = Machine(self.air, self._wrist, self._flash, self._model)
-        for services in _SERVICES:
-            machine.gatt.device.add_services(services(machine))
-        await machine.gatt.power_on()
+        self.machine = Machine(self.air, self._wrist, self._flash, self._model, cause)
+        await self.machine.gatt.power_on()
 
     async def step(self) -> bool:
+        if self.air.bracelet.crashed:
+            await self.restart(lib.QB_RESET_NETWORK_CORE)
         self.machine.step()
         return self.machine.in_use
 
@@ -64,5 +57,8 @@ async def run_virtual(options: SimulationOptions) -> AsyncIterator[Simulation]:
     with options.storage_folder() as folder:
         body = VirtualBracelet(options, Flash(folder))
         await body.power_on()
-        async with body.running():
-            yield body
+        try:
+            async with body.running():
+                yield body
+        finally:
+            body.machine.gatt.power_off()

@@ -1,190 +1,192 @@
-"""The virtual bracelet's Bluetooth host: advertising, one link, and who may do what on it."""
+"""The virtual bracelet's Bluetooth host: advertising, the links, and what bonded hosts are told."""
 
-from collections.abc import Awaitable, Callable, Iterable
+import asyncio
+import struct
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from typing import Any
 
-from bumble import att, gatt, smp
+from bumble import att, gatt, l2cap
 from bumble.core import UUID, AdvertisingData
 from bumble.device import Connection, Device
-from bumble.gatt import Characteristic, Descriptor
-from bumble.gatt_server import Server
-from bumble.keys import JsonKeyStore
-from bumble.pairing import PairingDelegate
+from bumble.utils import AsyncRunner
 
 from bracelet import protocol
 from bracelet.ble.air import Air
-from bracelet.ble.central import DEFAULT_MTU, just_works
 from bracelet.bodies.simulation import ADDRESS
 from bracelet.bodies.virtual.flash import Flash
-from bracelet.core import lib
+from bracelet.bodies.virtual.hosts import Hosts, Memory
+from bracelet.bodies.virtual.pairing import guard_pairing
+from bracelet.bodies.virtual.table import KEYBOARD_APPEARANCE, Table
+from bracelet.core import ffi, lib
 
-_REQUIRED_PAIRING = smp.AuthReq.SC | smp.AuthReq.BONDING
-_AUTH_REQ_OFFSET = 3
-_IMPROPER_CONFIGURATION = 0xFD
-
-Read = Callable[[], bytes | Awaitable[bytes]]
-Write = Callable[[bytes], int]
-"""Returns 0, or an ATT error code."""
-
-
-class _Server(Server):
-    """Gives a long value as it was when the read began."""
-
-    def __init__(self, device: Device) -> None:
-        super().__init__(device)
-        self.max_mtu = DEFAULT_MTU
-        self.being_read: bytes | None = None
-
-    def on_gatt_pdu(self, bearer: att.Bearer, att_pdu: att.ATT_PDU) -> None:
-        if not isinstance(att_pdu, att.ATT_Read_Blob_Request):
-            self.being_read = None
-        super().on_gatt_pdu(bearer, att_pdu)
-
-
-class _Doorman(PairingDelegate):
-    """Takes only LE Secure Connections with bonding, and only while pairing is allowed."""
-
-    def __init__(self, device: Device, allowed: Callable[[], bool]) -> None:
-        super().__init__()
-        self._device, self._allowed, self._offered = device, allowed, 0
-        device.pairing_config_factory = lambda _: just_works(self)
-        device.l2cap_channel_manager.register_fixed_channel(smp.SMP_CID, self._on_pdu)
-
-    def _on_pdu(self, handle: int, pdu: bytes) -> None:
-        if len(pdu) > _AUTH_REQ_OFFSET and pdu[0] == smp.CommandCode.PAIRING_REQUEST:
-            self._offered = pdu[_AUTH_REQ_OFFSET]
-        self._device.on_smp_pdu(handle, pdu)
-
-    async def accept(self) -> bool:
-        return self._allowed() and self._offered & _REQUIRED_PAIRING == _REQUIRED_PAIRING
+_INDICATIONS_ON = b"\x02\x00"
+_LAST_HANDLE = 0xFFFF
+_INTERVAL_UNIT_MS = 1.25
+_TIMEOUT_UNIT_MS = 10
 
 
 class Peripheral:
-    def __init__(
-        self, air: Air, flash: Flash, may_pair: Callable[[], bool], closed: Callable[[], bool]
-    ) -> None:
-        """`closed` says whether even what is normally open needs a bond."""
-        air.bracelet = air.new_controller(ADDRESS)
-        self.device = air.new_device(air.bracelet)
+    def __init__(self, air: Air, flash: Flash, server: Any, may_pair: Callable[[], bool]) -> None:
+        """`server` is the struct qb_server, which must be started before `power_on`."""
+        air.bracelet = self.controller = air.new_controller(ADDRESS)
+        self.device = air.new_device(self.controller)
         self.device.name = protocol.DEVICE_NAME
-        self.device.keystore = self.bonds = JsonKeyStore("bonds", str(flash.folder / "bonds.json"))
-        self.device.gatt_server = self.server = _Server(self.device)
-        self.device.add_default_services()
+        self.device.keystore = self.hosts = Hosts(flash)
         self.device.on(Device.EVENT_CONNECTION, self._on_connection)
-        _Doorman(self.device, may_pair)
-        self.connection: Connection | None = None
+        guard_pairing(self.device, may_pair)
         self.on_disconnection: list[Callable[[], None]] = []
-        self._closed, self._advertiser = closed, air.bracelet.le_legacy_advertiser
-        self._subscriptions: dict[Characteristic[bytes], Callable[[bool], None]] = {}
+        self._server = server
+        self._links: list[Connection | None] = [None] * lib.QB_MAX_CENTRALS
+        self.device.gatt_server = self._table = Table(self.device, server, self._number)
+        self._table.on_configured = self._remember
+        self._table.service_changed.on("subscription", lambda link, *_: self._remember(link))
+        self._advertiser = self.controller.le_legacy_advertiser
+        self._telling: set[asyncio.Task[None]] = set()
+        self._ignore_timing_answers()
 
     async def power_on(self) -> None:
         await self.device.power_on()
-        kind = AdvertisingData.Type
-        advertised = [
-            (kind.FLAGS, b"\x06"),  # discoverable, and LE only
-            (
-                kind.INCOMPLETE_LIST_OF_128_BIT_SERVICE_CLASS_UUIDS,
-                bytes(UUID(protocol.GESTURE_SERVICE)),
-            ),
-        ]
-        name = [(kind.COMPLETE_LOCAL_NAME, protocol.DEVICE_NAME.encode())]
+        name = [(AdvertisingData.Type.COMPLETE_LOCAL_NAME, protocol.DEVICE_NAME.encode())]
         await self.device.start_advertising(
-            advertising_data=bytes(AdvertisingData(advertised)),
+            advertising_data=self._advertised(),
             scan_response_data=bytes(AdvertisingData(name)),
             advertising_interval_min=lib.QB_FAST_ADVERTISING_MS,
             advertising_interval_max=lib.QB_FAST_ADVERTISING_MS,
         )
 
-    @property
-    def mtu(self) -> int:
-        return self.connection.att_mtu if self.connection else att.ATT_DEFAULT_MTU
+    def power_off(self) -> None:
+        self.controller.power_off()
+        for task in self._telling:
+            task.cancel()
 
-    def characteristic(
-        self,
-        uuid: str | UUID,
-        *,
-        read: Read | None = None,
-        write: Write | None = None,
-        subscribe: Callable[[bool], None] | None = None,
-        needs_bond: str = "",
-        without_response: bool = False,
-        descriptors: Iterable[Descriptor] = (),
-    ) -> Characteristic[bytes]:
-        """A characteristic that allows whatever it has a function for.
+    def room(self, number: int) -> int:
+        """As in the firmware, each link has its share of the controller's buffers."""
+        link, queue = self._links[number], self.device.host.le_acl_packet_queue
+        assert link and queue
+        held = queue._connection_state[link.handle].in_flight
+        return max(queue.max_in_flight // len(self._links) - held, 0)
 
-        `subscribe` is told when notifications start and stop, as they do when the link drops.
-        `needs_bond` names what always takes a bonded link, as in "read write subscribe".
-        """
+    def notify(self, number: int, characteristic: int, value: Any, size: int) -> bool:
+        link, handle = self._links[number], self._table.by_id[characteristic].handle
+        assert link
+        pdu = att.ATT_Handle_Value_Notification(handle, bytes(ffi.buffer(value, size)))
+        self._table.send_gatt_pdu(link, bytes(pdu))
+        return True
 
-        async def on_read(_: Connection) -> bytes:
-            self._admit(read, att.ErrorCode.READ_NOT_PERMITTED, "read" in needs_bond)
-            if read and self.server.being_read is None:
-                value = read()
-                self.server.being_read = value if isinstance(value, bytes) else await value
-            return self.server.being_read or b""
-
-        def on_write(_: Connection, value: bytes) -> None:
-            self._admit(write, att.ErrorCode.WRITE_NOT_PERMITTED, "write" in needs_bond)
-            if write and (error := write(value)):
-                raise att.ATT_Error(error)
-
-        def on_configure(_: Connection, value: bytes) -> None:
-            self._admit(subscribe, att.ErrorCode.WRITE_NOT_PERMITTED, "subscribe" in needs_bond)
-            if not 1 <= len(value) <= 2:
-                raise att.ATT_Error(att.ErrorCode.INVALID_ATTRIBUTE_LENGTH)
-            if int.from_bytes(value, "little") > 1:
-                raise att.ATT_Error(_IMPROPER_CONFIGURATION)
-            if subscribe and value[0]:
-                self._subscriptions[result] = subscribe
-                subscribe(True)
-            elif subscribe and self._subscriptions.pop(result, None):
-                subscribe(False)
-
-        def configuration(_: Connection) -> bytes:
-            return bytes([result in self._subscriptions, 0])
-
-        can = Characteristic.Properties
-        offered = {
-            can.READ: read,
-            can.WRITE: write,
-            can.WRITE_WITHOUT_RESPONSE: without_response,
-            can.NOTIFY: subscribe,
-        }
-        properties = can(sum(flag for flag, present in offered.items() if present))
-        permissions = att.Attribute.READABLE | att.Attribute.WRITEABLE
-        client_configuration = Descriptor(
-            gatt.GATT_CLIENT_CHARACTERISTIC_CONFIGURATION_DESCRIPTOR,
-            permissions,
-            att.AttributeValue(configuration, on_configure),
+    def request_timing(self, number: int, timing: Any) -> None:
+        link, channels = self._links[number], self.device.l2cap_channel_manager
+        assert link
+        request = l2cap.L2CAP_Connection_Parameter_Update_Request(
+            identifier=channels.next_identifier(link),
+            interval_min=round(timing.min_interval_ms / _INTERVAL_UNIT_MS),
+            interval_max=round(timing.max_interval_ms / _INTERVAL_UNIT_MS),
+            latency=timing.latency,
+            timeout=lib.QB_SUPERVISION_TIMEOUT_MS // _TIMEOUT_UNIT_MS,
         )
-        result = Characteristic[bytes](
-            uuid,
-            properties,
-            permissions,
-            att.AttributeValue(on_read, on_write),
-            [client_configuration, *descriptors] if subscribe else list(descriptors),
-        )
-        return result
+        channels.send_control_frame(link, l2cap.L2CAP_LE_SIGNALING_CID, request)
 
-    def notify(self, characteristic: Characteristic[bytes], value: bytes) -> None:
-        """Send `value` if the central has subscribed."""
-        if self.connection and characteristic in self._subscriptions:
-            pdu = att.ATT_Handle_Value_Notification(characteristic.handle, value)
-            self.server.send_gatt_pdu(self.connection, bytes(pdu))
+    def show_keyboard(self, shown: bool) -> None:
+        self._table.show_keyboard(shown)
+        self._advertiser.advertising_data = self._advertised()
+        for link in self._connected():
+            self._tell_of_change(link, self._table.first_hid_handle)
 
-    def _admit(self, operation: object, otherwise: att.ErrorCode, needs_bond: bool) -> None:
-        if not operation:
-            raise att.ATT_Error(otherwise)
-        if (needs_bond or self._closed()) and not (self.connection and self.connection.encryption):
-            raise att.ATT_Error(att.ErrorCode.INSUFFICIENT_AUTHENTICATION)
+    def forget_hosts(self) -> None:
+        self.hosts.clear()
+        for link in self._connected():
+            if link.is_encrypted:
+                AsyncRunner.spawn(link.disconnect())  # type: ignore[no-untyped-call]
 
-    def _on_connection(self, connection: Connection) -> None:
-        self.connection = connection
-        connection.on(Connection.EVENT_DISCONNECTION, self._on_disconnection)
+    def _ignore_timing_answers(self) -> None:
+        """Bumble can await only one at a time, and a refusal changes nothing."""
+        channels: Any = self.device.l2cap_channel_manager
+        channels.on_l2cap_connection_parameter_update_response = lambda *_: None
 
-    def _on_disconnection(self, _reason: int) -> None:
-        self.connection = None
-        self._advertiser.start()  # not through the host, whose task would outlive a power cut
-        while self._subscriptions:
-            self._subscriptions.popitem()[1](False)
+    def _advertised(self) -> bytes:
+        kind = AdvertisingData.Type
+        gestures = bytes(UUID(protocol.GESTURE_SERVICE))
+        hid = bytes(gatt.GATT_HUMAN_INTERFACE_DEVICE_SERVICE)
+        fields = [
+            (kind.FLAGS, b"\x06"),  # discoverable, and LE only
+            (kind.INCOMPLETE_LIST_OF_128_BIT_SERVICE_CLASS_UUIDS, gestures),
+            (kind.INCOMPLETE_LIST_OF_16_BIT_SERVICE_CLASS_UUIDS, hid),
+            (kind.APPEARANCE, struct.pack("<H", KEYBOARD_APPEARANCE)),
+        ]
+        return bytes(AdvertisingData(fields if self._server.keyboard_shown else fields[:2]))
+
+    def _connected(self) -> Iterator[Connection]:
+        return filter(None, self._links)
+
+    def _number(self, link: Connection) -> int:
+        if link not in self._links:  # it left while its request waited
+            raise att.ATT_Error(att.ErrorCode.UNLIKELY_ERROR)
+        return self._links.index(link)
+
+    def _on_connection(self, link: Connection) -> None:
+        self._links[self._links.index(None)] = link
+        for event in (
+            link.EVENT_CONNECTION_ATT_MTU_UPDATE,
+            link.EVENT_CONNECTION_ENCRYPTION_CHANGE,
+            link.EVENT_CONNECTION_PARAMETERS_UPDATE,
+        ):
+            link.on(event, partial(self._report, link))
+        link.on(link.EVENT_PAIRING, lambda _: self._remember(link))
+        link.on(link.EVENT_DISCONNECTION, lambda _: self._on_disconnection(link))
+        self._report(link)
+        if memory := self.hosts.kept.get(str(link.peer_address)):
+            self._welcome_back(link, memory)
+        if None in self._links:
+            self._advertiser.start()  # not through the host, whose task would outlive a power cut
+
+    def _on_disconnection(self, link: Connection) -> None:
+        number = self._number(link)
+        lib.qb_server_disconnected(self._server, number)
+        self._links[number] = None
+        self.hosts.see_off(str(link.peer_address))
+        self._advertiser.start()
         for listener in self.on_disconnection:
             listener()
+
+    def _report(self, link: Connection) -> None:
+        known = str(link.peer_address) in self.hosts.all_keys
+        trust = lib.QB_TRUST_KNOWN if known else lib.QB_TRUST_STRANGER
+        facts = {
+            "interval_us": round(link.parameters.connection_interval * 1000),
+            "latency": link.parameters.peripheral_latency,
+            "mtu": link.att_mtu,
+            "trust": lib.QB_TRUST_BONDED if link.is_encrypted else trust,
+        }
+        lib.qb_server_link(self._server, self._number(link), ffi.new("struct qb_link *", facts))
+
+    def _remember(self, link: Connection) -> None:
+        """Store a bonded host's subscriptions, and that it knows this table."""
+        if (host := str(link.peer_address)) in self.hosts.kept and link in self._links:
+            table, bits = self._table, self._server.port.centrals[self._number(link)].subscribed
+            handles = [table.by_id[each].handle for each in table.remembered if bits >> each & 1]
+            if table.read_cccd(link, table.service_changed) == _INDICATIONS_ON:
+                handles.append(table.service_changed.handle)
+            self.hosts.remember(host, Memory(handles, table.fingerprint))
+
+    def _welcome_back(self, link: Connection, memory: Memory) -> None:
+        table = self._table
+        for each in table.remembered:
+            if table.by_id[each].handle in memory.subscribed:
+                lib.qb_server_resubscribe(self._server, self._number(link), each)
+        if table.service_changed.handle in memory.subscribed:
+            table.subscribers[link] = {table.service_changed.handle: _INDICATIONS_ON}
+        if memory.seen != table.fingerprint:
+            self._tell_of_change(link, first_handle=1)
+
+    def _tell_of_change(self, link: Connection, first_handle: int) -> None:
+        async def tell() -> None:
+            handles = struct.pack("<HH", first_handle, _LAST_HANDLE)
+            with suppress(TimeoutError):  # it is told again next time
+                await self._table.indicate_subscriber(link, self._table.service_changed, handles)
+                self._remember(link)
+
+        task = asyncio.create_task(tell())
+        self._telling.add(task)
+        task.add_done_callback(self._telling.discard)
+        link.on(link.EVENT_DISCONNECTION, lambda _: task.cancel())

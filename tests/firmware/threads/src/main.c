@@ -5,7 +5,6 @@
 #include <drivers/lsm6dsv16x_qvar_emul.h>
 #include <zephyr/ztest.h>
 
-#include "ble/streams.h"
 #include "events/events.h"
 #include "sensors/sensors.h"
 #include "watchdog/watchdog.h"
@@ -18,7 +17,7 @@ static struct {
 } received[QB_SENSOR_COUNT];
 static int16_t wrist[QB_CHANNEL_COUNT] = {0, 0, 16000};
 
-void streams_put(uint8_t sensor, const struct qb_sample *sample)
+static void count_sample(uint8_t sensor, const struct qb_sample *sample)
 {
 	received[sensor].skips +=
 		received[sensor].count++ && sample->qvar != (int16_t)(received[sensor].last + 1);
@@ -55,7 +54,7 @@ static struct qb_status status(void)
 static void *start(void)
 {
 	lsm6dsv16x_emul_set_bus_timing(true);
-	sensors_start();
+	sensors_start(count_sample);
 	return NULL;
 }
 

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: Apache-2.0 */
+
+/* Between the server's files. */
+
+#pragma once
+
+#include <qb/gatt.h>
+#include <qb/gatt/table.h>
+#include <qb/server.h>
+
+#define NOBODY UINT8_MAX
+
+#define STORED_SETTINGS "settings"
+#define STORED_BINDINGS "bindings"
+
+#define FLAG(id)   ((uint64_t)1 << (id))
+#define STREAMS    ((uint64_t)QB_ALL_CHANNELS << QB_GATT_ACC_X)
+#define KEYSTROKES (FLAG(QB_GATT_KEYS) | FLAG(QB_GATT_MEDIA_KEYS) | FLAG(QB_GATT_BOOT_KEYS))
+#define GESTURES   (FLAG(QB_GATT_LABEL) | FLAG(QB_GATT_EVENT) | KEYSTROKES)
+
+_Static_assert(QB_GATT_COUNT <= 64, "subscriptions are bits of a uint64_t");
+_Static_assert(QB_GATT_QVAR_5 - QB_GATT_ACC_X + 1 == QB_CHANNEL_COUNT, "streams follow channels");
+
+static inline uint16_t channels_in(uint64_t characteristics)
+{
+	return (uint16_t)((characteristics & STREAMS) >> QB_GATT_ACC_X);
+}
+
+/* Brings all that follows from subscriptions, rights and updates up to date. */
+void qb_server_reconsider(struct qb_server *server);
+
+void qb_server_end_update(struct qb_server *server);
+
+/* Sends what the central has room for. Returns whether more is waiting. */
+bool qb_server_send(struct qb_server *server, uint8_t number);

@@ -1,0 +1,203 @@
+/* SPDX-License-Identifier: Apache-2.0 */
+
+/* The centrals, and what follows from their subscriptions. */
+
+#include <string.h>
+
+#include "internal.h"
+
+/* Subscriptions arrive one by one, and each change of interval holds the link up. */
+#define SETTLING_MS 500
+/* Nothing says when the radio has room again. This is soon enough to refill a connection event. */
+#define RETRY_MS    4
+
+void qb_server_start(struct qb_server *server, const struct qb_server_port *port)
+{
+	uint8_t stored[sizeof(server->bindings)];
+
+	server->port = port;
+	server->backlog.entries = port->backlog;
+	server->backlog.capacity = port->backlog_capacity;
+	server->self_tester = server->updater = NOBODY;
+	server->battery_percent = -1;
+
+	qb_settings_default(&server->settings);
+	qb_settings_parse(&server->settings, stored,
+			  port->load(STORED_SETTINGS, stored, sizeof(stored)));
+	port->apply_settings(&server->settings);
+
+	server->bindings.version = QB_BINDINGS_VERSION;
+	qb_bindings_parse(&server->bindings, stored,
+			  port->load(STORED_BINDINGS, stored, sizeof(stored)));
+	server->keyboard_shown = server->bindings.count > 0;
+	port->show_keyboard(server->keyboard_shown);
+}
+
+static uint64_t servable(const struct qb_server *server, uint8_t number)
+{
+	const struct qb_central *central = &server->port->centrals[number];
+	uint64_t served = central->subscribed;
+
+	for (uint8_t id = 0; id < QB_GATT_COUNT; id++) {
+		if (served & FLAG(id) && qb_server_admit(server, number, id)) {
+			served &= ~FLAG(id);
+		}
+	}
+	if (central->link.mtu < QB_STREAM_MIN_MTU) {
+		served &= ~STREAMS;
+	}
+	return server->bindings.count ? served : served & ~KEYSTROKES;
+}
+
+static void choose_timing(const struct qb_server *server, uint8_t number)
+{
+	struct qb_central *central = &server->port->centrals[number];
+	const bool updating = server->updating && server->updater == number;
+	const struct qb_link_timing timing = qb_radio_timing(
+		updating, (central->served & STREAMS) != 0, (central->served & GESTURES) != 0);
+
+	if (central->connected && memcmp(&timing, &central->timing, sizeof(timing))) {
+		central->timing = timing;
+		central->timing_due = true;
+		central->timing_due_ms = server->port->now_ms() + (updating ? 0 : SETTLING_MS);
+	}
+}
+
+void qb_server_reconsider(struct qb_server *server)
+{
+	uint64_t wanted = 0;
+
+	for (uint8_t number = 0; number < server->port->central_count; number++) {
+		struct qb_central *central = &server->port->centrals[number];
+
+		central->served = servable(server, number);
+		qb_backlog_cancel(&server->backlog, number, channels_in(~central->served));
+		choose_timing(server, number);
+		wanted |= server->paused ? 0 : central->served;
+	}
+
+	const struct qb_needs needs = {channels_in(wanted), (wanted & GESTURES) != 0};
+
+	server->port->wake();
+	if (needs.streams != server->needs.streams || needs.gestures != server->needs.gestures) {
+		server->needs = needs;
+		server->port->apply_needs(&server->needs);
+	}
+}
+
+void qb_server_link(struct qb_server *server, uint8_t central, const struct qb_link *link)
+{
+	server->port->centrals[central].connected = true;
+	server->port->centrals[central].link = *link;
+	qb_server_reconsider(server);
+}
+
+void qb_server_disconnected(struct qb_server *server, uint8_t central)
+{
+	memset(&server->port->centrals[central], 0, sizeof(struct qb_central));
+	if (server->updater == central) {
+		server->updater = NOBODY;
+		server->updating = server->paused = false;
+	}
+	qb_server_reconsider(server);
+	if (server->self_tester == central) {
+		server->self_tester = NOBODY;
+		server->port->self_test(NULL);
+	}
+}
+
+void qb_server_resubscribe(struct qb_server *server, uint8_t central, uint8_t id)
+{
+	server->port->centrals[central].subscribed |= FLAG(id);
+	qb_server_reconsider(server);
+}
+
+bool qb_server_claim_update(struct qb_server *server, uint8_t central)
+{
+	if (server->updater != central) {
+		if (server->updating) {
+			return false;
+		}
+		server->updater = central;
+		server->update.receiving = false; /* nobody goes on with another's file */
+	}
+	server->update_heard_ms = server->port->now_ms();
+	if (!server->updating) {
+		server->updating = true;
+		qb_server_reconsider(server);
+	}
+	return true;
+}
+
+void qb_server_pause(struct qb_server *server)
+{
+	if (server->updating && !server->paused) {
+		server->paused = true;
+		server->pauses++;
+		qb_server_reconsider(server);
+		server->port->await_sensors();
+	}
+}
+
+void qb_server_end_update(struct qb_server *server)
+{
+	server->updating = server->paused = false;
+	qb_server_reconsider(server);
+}
+
+/* The service goes only once every key is up. */
+static void show_keyboard(struct qb_server *server)
+{
+	const struct qb_server_port *port = server->port;
+	const bool wanted = server->bindings.count > 0;
+
+	if (wanted == server->keyboard_shown) {
+		return;
+	}
+	for (uint8_t number = 0; number < port->central_count; number++) {
+		if (port->centrals[number].keyboard.count) {
+			return;
+		}
+	}
+	for (uint8_t number = 0; number < port->central_count; number++) {
+		port->centrals[number].subscribed &= ~KEYSTROKES;
+	}
+	server->keyboard_shown = wanted;
+	port->show_keyboard(wanted);
+}
+
+/* Returns whether the time has come, and otherwise brings the next call forward to it. */
+static bool is_due(uint32_t due_ms, uint32_t now_ms, int32_t *next_ms)
+{
+	const int32_t left_ms = (int32_t)(due_ms - now_ms);
+
+	if (left_ms > 0 && (*next_ms == QB_SERVER_IDLE || left_ms < *next_ms)) {
+		*next_ms = left_ms;
+	}
+	return left_ms <= 0;
+}
+
+int32_t qb_server_work(struct qb_server *server)
+{
+	const struct qb_server_port *port = server->port;
+	const uint32_t now_ms = port->now_ms();
+	int32_t next_ms = QB_SERVER_IDLE;
+
+	if (server->updating &&
+	    is_due(server->update_heard_ms + QB_UPDATE_PATIENCE_MS, now_ms, &next_ms)) {
+		qb_server_end_update(server);
+	}
+	for (uint8_t number = 0; number < port->central_count; number++) {
+		struct qb_central *central = &port->centrals[number];
+
+		if (central->connected && qb_server_send(server, number)) {
+			is_due(now_ms + RETRY_MS, now_ms, &next_ms);
+		}
+		if (central->timing_due && is_due(central->timing_due_ms, now_ms, &next_ms)) {
+			central->timing_due = false;
+			port->request_timing(number, &central->timing);
+		}
+	}
+	show_keyboard(server);
+	return next_ms;
+}

@@ -1,0 +1,345 @@
+/* SPDX-License-Identifier: Apache-2.0 */
+
+/*
+ * The read and write functions that qb/gatt/table.h names, and the guards before them. Each returns
+ * 0 or an ATT error, and a refused write changes nothing.
+ */
+
+#include <string.h>
+
+#include "internal.h"
+
+#define NOTIFICATIONS_ON 0x0001
+#define REPORT_PROTOCOL  1
+
+_Static_assert(sizeof(union qb_value) == QB_MAX_VALUE_BYTES, "ATT cannot carry a longer value");
+
+/* Only a write has data. */
+struct request {
+	struct qb_server *server;
+	const struct qb_server_port *port;
+	uint8_t number;
+	struct qb_central *central;
+	const uint8_t *data;
+	size_t size;
+};
+
+static uint8_t give(const struct request *request, const void *value, size_t size)
+{
+	memcpy(request->central->value.bytes, value, size);
+	request->central->value_size = (uint16_t)size;
+	return 0;
+}
+
+static uint8_t store(const struct request *request, const char *name)
+{
+	return request->port->save(name, request->data, request->size) ? 0 : QB_ATT_UNLIKELY;
+}
+
+static uint8_t check_byte(const struct request *request, uint8_t highest)
+{
+	if (request->size != 1) {
+		return QB_WRITE_BAD_LENGTH;
+	}
+	return request->data[0] <= highest ? QB_WRITE_OK : QB_WRITE_BAD_VALUE;
+}
+
+static uint8_t read_model(const struct request *request)
+{
+	struct qb_central *central = request->central;
+
+	central->value_size = (uint16_t)request->port->describe_model(&central->value.model);
+	return 0;
+}
+
+static uint8_t streaming_state(const struct qb_server *server, const struct qb_central *central)
+{
+	if (!(central->subscribed & STREAMS)) {
+		return QB_STREAMING_UNSUBSCRIBED;
+	}
+	if (central->link.mtu < QB_STREAM_MIN_MTU) {
+		return QB_STREAMING_MTU_TOO_SMALL;
+	}
+	return server->paused ? QB_STREAMING_PAUSED : QB_STREAMING_RUNNING;
+}
+
+static uint8_t read_status(const struct request *request)
+{
+	const struct qb_server *server = request->server;
+	const struct qb_central *central = request->central;
+	struct qb_status *status = &request->central->value.status;
+
+	*status = (struct qb_status){
+		.version = QB_STATUS_VERSION,
+		.streaming = streaming_state(server, central),
+		.connection_interval_us = central->link.interval_us,
+		.connection_latency = central->link.latency,
+		.mtu = central->link.mtu,
+		.subscribed = channels_in(central->subscribed),
+		.packets_sent = server->packets_sent,
+		.packets_dropped = server->packets_dropped,
+		.link_packets_dropped = central->packets_dropped,
+		.backlog = server->backlog.readers[request->number].waiting,
+		.backlog_peak = central->backlog_peak,
+		.pauses = server->pauses,
+		.updater = !server->updating                    ? QB_UPDATER_NOBODY
+			   : server->updater == request->number ? QB_UPDATER_THIS_CENTRAL
+								: QB_UPDATER_OTHER_CENTRAL,
+	};
+
+	request->port->status(status);
+	for (uint8_t number = 0; number < request->port->central_count; number++) {
+		const struct qb_central *each = &request->port->centrals[number];
+
+		status->centrals += each->connected;
+		if (server->paused && each->served & GESTURES) {
+			status->recognition = QB_RECOGNITION_PAUSED;
+		}
+	}
+	request->central->value_size = sizeof(*status);
+	return 0;
+}
+
+static uint8_t read_settings(const struct request *request)
+{
+	return give(request, &request->server->settings, sizeof(request->server->settings));
+}
+
+static uint8_t write_settings(const struct request *request)
+{
+	struct qb_settings settings;
+	uint8_t error = qb_settings_parse(&settings, request->data, request->size);
+
+	if (!error && !(error = store(request, STORED_SETTINGS))) {
+		request->server->settings = settings;
+		qb_server_reconsider(request->server);
+		request->port->apply_settings(&request->server->settings);
+	}
+	return error;
+}
+
+static uint8_t read_self_test(const struct request *request)
+{
+	struct qb_self_test_result result;
+
+	return give(request, &result, request->port->self_test_result(&result));
+}
+
+static uint8_t write_self_test(const struct request *request)
+{
+	struct qb_self_test_request wanted;
+	const uint8_t error = qb_self_test_parse(&wanted, request->data, request->size);
+
+	if (!error) {
+		request->server->self_tester = request->number;
+		request->port->self_test(&wanted);
+	}
+	return error;
+}
+
+static uint8_t read_bonds(const struct request *request)
+{
+	struct qb_bonds bonds = {.version = QB_BONDS_VERSION};
+
+	request->port->bonds(&bonds);
+	return give(request, &bonds, sizeof(bonds));
+}
+
+static uint8_t write_bonds(const struct request *request)
+{
+	const uint8_t error = qb_bonds_check_command(request->data, request->size);
+
+	if (!error) {
+		request->port->forget_hosts();
+	}
+	return error;
+}
+
+static uint8_t read_battery(const struct request *request)
+{
+	const int8_t percent = request->server->battery_percent;
+
+	return percent < 0 ? QB_ATT_UNLIKELY : give(request, &percent, sizeof(percent));
+}
+
+static uint8_t read_bindings(const struct request *request)
+{
+	const struct qb_bindings *bindings = &request->server->bindings;
+
+	return give(request, bindings, qb_bindings_size(bindings));
+}
+
+static uint8_t write_bindings(const struct request *request)
+{
+	struct qb_bindings bindings;
+	uint8_t error = qb_bindings_parse(&bindings, request->data, request->size);
+
+	if (!error && !(error = store(request, STORED_BINDINGS))) {
+		request->server->bindings = bindings;
+		qb_server_reconsider(request->server);
+	}
+	return error;
+}
+
+static uint8_t write_update(const struct request *request)
+{
+	struct qb_server *server = request->server;
+
+	if (!qb_server_claim_update(server, request->number)) {
+		return QB_UPDATE_BUSY;
+	}
+	if (qb_update_needs_flash(&server->update, request->data, request->size)) {
+		qb_server_pause(server);
+	}
+
+	const uint8_t error = qb_update_write(&server->update, request->data, request->size);
+
+	if (!server->update.receiving) {
+		qb_server_end_update(server);
+	}
+	return error;
+}
+
+static uint8_t give_empty_report(const struct request *request, enum qb_report_id id)
+{
+	struct qb_report report;
+
+	qb_keyboard_empty_report(id, &report);
+	return give(request, report.data, report.size);
+}
+
+static uint8_t read_keys(const struct request *request)
+{
+	return give_empty_report(request, QB_REPORT_KEYBOARD);
+}
+
+static uint8_t read_media_keys(const struct request *request)
+{
+	return give_empty_report(request, QB_REPORT_MEDIA);
+}
+
+static uint8_t read_hid_info(const struct request *request)
+{
+	/* Version 1.11, no country, normally connectable. */
+	static const uint8_t information[] = {0x11, 0x01, 0x00, 0x02};
+
+	return give(request, information, sizeof(information));
+}
+
+static uint8_t read_report_map(const struct request *request)
+{
+	size_t size;
+	const uint8_t *map = qb_keyboard_report_map(&size);
+
+	return give(request, map, size);
+}
+
+/* The host says when it suspends (0) and resumes (1), which changes nothing here. */
+static uint8_t write_control(const struct request *request)
+{
+	return check_byte(request, 1);
+}
+
+static uint8_t read_mode(const struct request *request)
+{
+	const uint8_t mode = request->central->boot_protocol ? 0 : REPORT_PROTOCOL;
+
+	return give(request, &mode, sizeof(mode));
+}
+
+static uint8_t write_mode(const struct request *request)
+{
+	const uint8_t error = check_byte(request, REPORT_PROTOCOL);
+
+	if (!error) {
+		request->central->boot_protocol = request->data[0] != REPORT_PROTOCOL;
+	}
+	return error;
+}
+
+static uint8_t read_leds(const struct request *request)
+{
+	return give(request, &request->central->leds, sizeof(request->central->leds));
+}
+
+static uint8_t write_leds(const struct request *request)
+{
+	const uint8_t error = check_byte(request, UINT8_MAX);
+
+	if (!error) {
+		request->central->leds = request->data[0];
+	}
+	return error;
+}
+
+#define RULE(name, uuid, part, kind, guard, read, write) {read, write, QB_GUARD_##guard},
+#define RULES(name, uuid, part, rows)                    rows(RULE)
+
+static const struct {
+	uint8_t (*read)(const struct request *request);
+	uint8_t (*write)(const struct request *request);
+	enum qb_gatt_guard guard;
+} rules[QB_GATT_COUNT] = {QB_SERVICES(RULES)};
+
+/* The error tells the central whether to pair, or only to encrypt. */
+static uint8_t check_rights(const struct qb_server *server, uint8_t central, bool needs_bond)
+{
+	const uint8_t trust = server->port->centrals[central].link.trust;
+
+	if (trust == QB_TRUST_BONDED ||
+	    !(needs_bond || server->settings.flags & QB_SETTINGS_REQUIRE_BOND)) {
+		return 0;
+	}
+	return trust == QB_TRUST_KNOWN ? QB_ATT_NEEDS_ENCRYPTION : QB_ATT_NEEDS_AUTHENTICATION;
+}
+
+uint8_t qb_server_admit(const struct qb_server *server, uint8_t central, uint8_t id)
+{
+	return check_rights(server, central, rules[id].guard == QB_GUARD_BOND);
+}
+
+uint8_t qb_server_read(struct qb_server *server, uint8_t central, uint8_t id, bool continued)
+{
+	const struct request request = {
+		server, server->port, central, &server->port->centrals[central], NULL, 0};
+	uint8_t error =
+		rules[id].read ? qb_server_admit(server, central, id) : QB_ATT_READ_NOT_PERMITTED;
+
+	if (!error && !(continued && request.central->value_id == id)) {
+		error = rules[id].read(&request);
+		request.central->value_id = error ? QB_GATT_COUNT : id;
+	}
+	return error;
+}
+
+uint8_t qb_server_write(struct qb_server *server, uint8_t central, uint8_t id, const uint8_t *data,
+			size_t size)
+{
+	const struct request request = {
+		server, server->port, central, &server->port->centrals[central], data, size};
+	const uint8_t error =
+		rules[id].write ? check_rights(server, central, rules[id].guard != QB_GUARD_OPEN)
+				: QB_ATT_WRITE_NOT_PERMITTED;
+
+	return error ? error : rules[id].write(&request);
+}
+
+uint8_t qb_server_configure(struct qb_server *server, uint8_t central, uint8_t id,
+			    const uint8_t *data, size_t size)
+{
+	uint64_t *subscribed = &server->port->centrals[central].subscribed;
+	const uint8_t error = qb_server_admit(server, central, id);
+
+	if (error) {
+		return error;
+	}
+	if (size != 1 && size != 2) { /* some hosts leave out the high byte */
+		return QB_WRITE_BAD_LENGTH;
+	}
+	if (data[0] > NOTIFICATIONS_ON || (size == 2 && data[1])) {
+		return QB_ATT_BAD_CONFIGURATION;
+	}
+	*subscribed = data[0] ? *subscribed | FLAG(id) : *subscribed & ~FLAG(id);
+	qb_server_reconsider(server);
+	return 0;
+}

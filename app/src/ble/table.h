@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: Apache-2.0 */
+
+/* Zephyr's attributes for qb/gatt/table.h. Every request goes on to the server. */
+
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include <zephyr/bluetooth/gatt.h>
+
+/* The value attribute of a characteristic that notifies. */
+const struct bt_gatt_attr *table_attribute(uint8_t id);
+
+/* Tells the server of the subscriptions that Zephyr has kept for a bonded host. */
+void table_resubscribe(struct bt_conn *conn);
+
+void table_show_keyboard(bool shown);
