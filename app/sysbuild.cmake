@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: Apache-2.0
 
-if(SB_CONFIG_SOC_NRF5340_CPUAPP)
+if(SB_CONFIG_SOC_NRF5340_CPUAPP OR SB_CONFIG_BRACELET_BSIM)
   ExternalZephyrProject_Add(
     APPLICATION hci_ipc
     SOURCE_DIR ${ZEPHYR_BASE}/samples/bluetooth/hci_ipc
@@ -8,6 +8,24 @@ if(SB_CONFIG_SOC_NRF5340_CPUAPP)
   )
   # Recovering the network core erases the other too, so it goes first.
   sysbuild_add_dependencies(FLASH ${DEFAULT_IMAGE} hci_ipc)
+
+  sysbuild_add_dependencies(CONFIGURE hci_ipc ${DEFAULT_IMAGE})
+  set_property(TARGET hci_ipc APPEND PROPERTY IMAGE_CONF_SCRIPT
+               ${APP_DIR}/sysbuild/follow_application.cmake)
+  include(${APP_DIR}/sysbuild/check_cores.cmake)
+  cmake_language(DEFER DIRECTORY ${CMAKE_SOURCE_DIR} CALL check_cores)
+endif()
+
+if(SB_CONFIG_BRACELET_BSIM)
+  # Both cores are one program, and the central at the other end of the radio is a second.
+  native_simulator_set_child_images(${DEFAULT_IMAGE} hci_ipc)
+  native_simulator_set_final_executable(${DEFAULT_IMAGE})
+  ExternalZephyrProject_Add(
+    APPLICATION central
+    SOURCE_DIR ${ZEPHYR_BASE}/samples/bluetooth/hci_uart
+    BOARD nrf52_bsim/native
+    BUILD_ONLY TRUE
+  )
 endif()
 
 if(SB_CONFIG_BOOTLOADER_MCUBOOT)

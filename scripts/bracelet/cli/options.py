@@ -18,11 +18,11 @@ Device = Annotated[
     typer.Option(
         "--device",
         "-d",
-        help="ble, ble:NAME, ble:ADDRESS, native_sim or virtual. "
+        help="ble, ble:NAME, ble:ADDRESS, virtual, native_sim or bsim. "
         "A simulated band can be worn badly: virtual:hum=2000,loose=2.",
     ),
 ]
-Body = Annotated[str, typer.Option("--device", "-d", help="virtual or native_sim.")]
+Body = Annotated[str, typer.Option("--device", "-d", help="virtual, native_sim or bsim.")]
 Speed = Annotated[float, typer.Option(help="How many times faster a simulated bracelet runs.")]
 Seconds = Annotated[float | None, typer.Option(min=0, help="Stop after this long.")]
 Adapter = Annotated[
@@ -33,7 +33,7 @@ Adapter = Annotated[
     ),
 ]
 ModelFile = Annotated[Path | None, typer.Option("--model", help="A .tflite from `bracelet train`.")]
-Target = Annotated[str, typer.Argument(help="bracelet, nrf5340dk or native_sim.")]
+Target = Annotated[str, typer.Argument(help="bracelet, nrf5340dk, native_sim or bsim.")]
 BuildDir = Annotated[Path | None, typer.Option(help="Instead of build/TARGET.")]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same model.")]
 Datasets = Annotated[list[Path], typer.Argument(help="Folders of recordings, or single files.")]

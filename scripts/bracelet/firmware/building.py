@@ -30,7 +30,7 @@ class BuildResult:
     images: dict[str, Path]
     """The ELF file of `app` and, on a board, of `net` and `bootloader`."""
     executable: Path | None
-    """The program to run, for native_sim."""
+    """The program to run, for native_sim and bsim."""
     update: Path | None
     """The signed application, for `update_firmware`."""
     key: Path | None
@@ -50,7 +50,7 @@ def build(
     pristine: bool = False,
     progress: Progress = silent,
 ) -> BuildResult:
-    """Build `bracelet`, `nrf5340dk` or `native_sim`, redoing only what has changed.
+    """Build `bracelet`, `nrf5340dk`, `native_sim` or `bsim`, redoing only what has changed.
 
     `model` replaces the default model. `debug` adds assertions and full logs. `minimal` leaves
     out the keyboard, pairing and updates. `sensors` is the DK's number of breakout boards, or
@@ -68,7 +68,7 @@ def build(
         find_checkout() / "app",
         folder,
         BOARDS[target],
-        sysbuild=not configuration.is_native,
+        sysbuild=configuration.has_two_cores,
         variables=variables | configuration.cmake_variables(),
         inputs={embedded: content},
         pristine=pristine,

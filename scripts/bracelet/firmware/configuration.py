@@ -11,6 +11,7 @@ BOARDS = {
     "bracelet": "qvar_bracelet/nrf5340/cpuapp",
     "nrf5340dk": "nrf5340dk/nrf5340/cpuapp",
     "native_sim": "native_sim/native/64",
+    "bsim": "nrf5340bsim/nrf5340/cpuapp",
 }
 """Zephyr's board for each target."""
 
@@ -51,7 +52,11 @@ class Configuration:
 
     @property
     def is_native(self) -> bool:
-        return self.target == "native_sim"
+        return self.target in ("native_sim", "bsim")
+
+    @property
+    def has_two_cores(self) -> bool:
+        return self.target != "native_sim"
 
     @property
     def has_bootloader(self) -> bool:

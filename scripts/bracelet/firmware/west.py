@@ -11,10 +11,11 @@ import filelock
 
 from bracelet.errors import CheckError, InputError
 from bracelet.files import storage_error, write_atomically
+from bracelet.firmware.babblesim import find_bsim_toolchain
 from bracelet.firmware.logged import first_error, run_logged
 from bracelet.firmware.requirements import check_requirements
 from bracelet.firmware.toolchain import Toolchain, find_arm_toolchain, find_host_toolchain
-from bracelet.firmware.workspace import WEST, find_workspace
+from bracelet.firmware.workspace import WEST, Workspace, find_workspace
 from bracelet.progress import Progress, silent
 
 LOG = "build.log"
@@ -40,7 +41,7 @@ def west_build(
     """
     workspace = find_workspace()
     check_requirements(twister=False)
-    toolchain = find_host_toolchain() if board.startswith("native_sim") else find_arm_toolchain()
+    toolchain = _toolchain(board, workspace)
     command = [*WEST, "build", "--pristine=never", "--build-dir", str(folder)]
     first_command = [
         *command,
@@ -70,6 +71,12 @@ def west_build(
             cause = first_error(log.read_text(encoding="utf-8"))
             raise CheckError(f"The build for {board} failed.\n\n{cause}\n\nThe whole log is {log}")
         yield toolchain
+
+
+def _toolchain(board: str, workspace: Workspace) -> Toolchain:
+    if board.startswith("nrf5340bsim"):
+        return find_bsim_toolchain(workspace)
+    return find_host_toolchain() if board.startswith("native_sim") else find_arm_toolchain()
 
 
 def _read(path: Path) -> bytes | None:
