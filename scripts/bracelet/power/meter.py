@@ -113,12 +113,19 @@ class Meter:
         """The kit is read all the time, or its buffers would overflow between measurements."""
         try:
             with self._kit.stream() as events:
+                held = np.empty(0)
                 for event in events:
                     if self._stop.is_set():
                         return
+                    # After a lost byte, one false sample can come before the gap is announced.
+                    if isinstance(event, self._lab.GapEvent):
+                        held.fill(np.nan)
                     with self._lock:
                         if self._sink:
-                            self._sink(self._currents(event))
+                            currents, held = np.split(np.append(held, self._currents(event)), [-1])
+                            self._sink(currents)
+                        else:
+                            held = np.empty(0)
         except Exception as error:
             self._failure = error
 

@@ -1,6 +1,7 @@
 """Power sessions on ppk2lab's simulated kit, with the virtual bracelet."""
 
 import asyncio
+import itertools
 import json
 import math
 from xml.etree import ElementTree
@@ -85,6 +86,23 @@ async def test_lost_samples_and_lost_bytes_are_flagged_and_never_averaged(damage
         got = await meter.measure(0.5)
     assert got.gaps >= 1
     assert (got.mean_ma, got.peak_ma) == pytest.approx((0.433, 0.433), rel=0.02)
+
+
+async def test_a_byte_lost_at_any_count_of_the_kit_gives_no_false_sample():
+    simulator, words = kit(433.0), itertools.count()
+    whole = simulator._generate
+
+    def losing_bytes(count):
+        """The kit's counter has 64 values, and 641 steps through them all."""
+        data = whole(count)
+        starts = range(0, len(data), 4)
+        return b"".join(data[at + (next(words) % 641 == 640) : at + 4] for at in starts)
+
+    with Meter(simulator=simulator) as meter:
+        simulator._generate = losing_bytes
+        got = await meter.measure(0.6)
+    assert got.gaps >= 64
+    assert got.peak_ma == pytest.approx(0.433, rel=0.02)
 
 
 @pytest.mark.parametrize("ending", ["interrupted", "unplugged"])
