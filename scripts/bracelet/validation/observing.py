@@ -46,10 +46,7 @@ async def observe(
 ) -> Observation:
     seen = Observation()
     progress("Listening", None)
-    if not isinstance(device, str):
-        await device.sleep(_SETTLING_S)
-    scan_s = _SCAN_S if isinstance(device, str) else _SIMULATED_SCAN_S
-    seen.advertisers = await scan(device, adapter=adapter, seconds=scan_s)
+    seen.advertisers = await _listen(device, adapter)
     async with connect(device, adapter=adapter, reconnect_s=0) as bracelet:
         seen.address = bracelet.gatt.address
         for each in bracelet.gatt.services.characteristics.values():
@@ -73,6 +70,18 @@ async def observe(
     except BraceletError as error:
         seen.reconnection_error = str(error)
     return seen
+
+
+async def _listen(device: str | Simulation, adapter: str | Central | None) -> list[Advertiser]:
+    if isinstance(device, str):
+        return await scan(device, adapter=adapter, seconds=_SCAN_S)
+    # A simulation gets as long in its own time, however slowly that passes.
+    await device.sleep(_SETTLING_S)
+    heard: list[Advertiser] = []
+    end_s = await device.time_s() + _SCAN_S
+    while not heard and await device.time_s() < end_s:
+        heard = await scan(device, adapter=adapter, seconds=_SIMULATED_SCAN_S)
+    return heard
 
 
 async def _stream(bracelet: Bracelet, seen: Observation, seconds: float) -> None:
