@@ -29,10 +29,19 @@ void qb_poll_start(struct qb_poll *poll, uint32_t now_us, int32_t rate_ppm, bool
 	};
 }
 
+/* Counted from the last deadline, so that delays do not add up and the slots stay where they are. */
+static void wait_slots(struct qb_poll *poll, uint32_t slots, uint32_t now_us)
+{
+	const int32_t late_us = (int32_t)(now_us - poll->due_us);
+	const uint32_t passed = late_us > 0 ? (uint32_t)late_us / QB_POLL_RETRY_US : 0;
+
+	poll->due_us += (passed < slots ? slots : passed + 1) * QB_POLL_RETRY_US;
+}
+
 void qb_poll_empty(struct qb_poll *poll, uint32_t now_us)
 {
 	poll->polled_us = now_us;
-	poll->due_us = now_us + QB_POLL_RETRY_US;
+	wait_slots(poll, 1, now_us);
 }
 
 static void advance(struct qb_poll *poll, uint32_t periods)
@@ -47,18 +56,27 @@ static void follow(struct qb_poll *poll, uint32_t now_us, uint32_t silence_us)
 {
 	const int32_t period_us = (int32_t)((uint32_t)poll->period / ONE_US);
 
-	advance(poll, 1);
+	const bool prompt = (int32_t)(now_us - poll->due_us) < QB_POLL_RETRY_US;
 	/* Two samples cannot have come within a period, even if its estimate is a bit short. */
-	if (silence_us > (uint32_t)(period_us + period_us / 16) &&
-	    (int32_t)(now_us - poll->sample_us) >= period_us) {
-		poll->missed = (now_us - poll->sample_us) / (uint32_t)period_us;
+	const bool silent = silence_us > (uint32_t)(period_us + period_us / 16);
+	/* A miss that was too close to call shows at the next prompt poll. */
+	const int32_t benefit_us = prompt && !silent ? period_us / 4 : 0;
+
+	advance(poll, 1);
+
+	const int32_t overdue_us = (int32_t)(now_us - poll->sample_us) + benefit_us;
+
+	if ((silent || poll->was_silent) && overdue_us >= period_us) {
+		poll->missed = (uint32_t)(overdue_us / period_us);
 		advance(poll, poll->missed);
 	}
+	poll->was_silent = silent;
 
 	const int32_t age_us =
 		clamp((int32_t)(now_us - poll->sample_us), -period_us, 2 * period_us);
+	/* A late poll says nothing about the sensor's clock. */
 	const int32_t error_us =
-		clamp(age_us - poll->latency_us, -QB_POLL_RETRY_US, QB_POLL_RETRY_US);
+		silent ? 0 : clamp(age_us - poll->latency_us, -QB_POLL_RETRY_US, QB_POLL_RETRY_US);
 	/* Whatever the estimate says, the sample came between the last poll and this one. */
 	const int32_t oldest_us =
 		silence_us < (uint32_t)period_us ? (int32_t)silence_us : period_us;
@@ -78,8 +96,31 @@ uint32_t qb_poll_sample(struct qb_poll *poll, uint32_t now_us)
 		poll->locked = true;
 	}
 	poll->polled_us = now_us;
-	/* Counted from the last deadline, so that small delays do not add up. */
-	poll->due_us = now_us - poll->due_us < QB_POLL_PERIOD_US ? poll->due_us + QB_POLL_PERIOD_US
-								 : now_us + QB_POLL_RETRY_US;
+	wait_slots(poll, QB_POLL_PERIOD_US / QB_POLL_RETRY_US, now_us);
 	return poll->sample_us;
+}
+
+bool qb_poll_value(struct qb_poll *poll, uint32_t now_us, int16_t value, bool asked)
+{
+	const bool repeated = value == poll->value;
+	const bool on_time = (int32_t)(now_us - poll->due_us) < QB_POLL_RETRY_US;
+
+	if (repeated && !asked && now_us - poll->polled_us < QB_POLL_SLOWEST_US) {
+		poll->doubted_us = now_us;
+		poll->doubts++;
+		wait_slots(poll, 1, now_us);
+		return false;
+	}
+	if (poll->doubts && repeated) {
+		/* It may have been there already, so the next poll must not be set back. */
+		poll->due_us -= QB_POLL_RETRY_US * poll->doubts;
+		now_us = on_time ? poll->doubted_us : now_us;
+	} else if (poll->doubts == 1 && on_time) {
+		poll->polled_us = poll->doubted_us; /* that poll was an empty one */
+	}
+	qb_poll_sample(poll, now_us);
+	poll->value = value;
+	poll->doubts = 0;
+	poll->blind = on_time && !repeated;
+	return true;
 }

@@ -139,22 +139,24 @@ static void unpack(int16_t *values, const uint8_t *bytes, size_t count)
 	}
 }
 
-static int read_sample(const struct device *dev, bool imu, struct qb_sample *sample)
+static int read_sample(const struct device *dev, bool imu, bool ask, struct qb_sample *sample)
 {
 	const struct config *config = dev->config;
 	struct data *data = dev->data;
 	const bool qvar = data->mode >= QB_SENSOR_MODE_SAMPLING;
 	uint8_t registers[LSM6DSV16X_AH_QVAR_OUT_H + 1];
-	lsm6dsv16x_status_reg_t status;
+	const bool gyro_starting = data->mode == QB_SENSOR_MODE_WITH_GYRO && !data->gyro_started;
+	lsm6dsv16x_status_reg_t status = {0};
 
 	/* One burst from here to the data could swallow a sample that lands in between. */
-	if (lsm6dsv16x_read_reg(&config->ctx, LSM6DSV16X_STATUS_REG, (uint8_t *)&status, 1)) {
+	if ((ask || gyro_starting) &&
+	    lsm6dsv16x_read_reg(&config->ctx, LSM6DSV16X_STATUS_REG, (uint8_t *)&status, 1)) {
 		return -EIO;
 	}
-	if (data->mode == QB_SENSOR_MODE_OFF || !(qvar ? status.ah_qvarda : status.xlda)) {
+	if (data->mode == QB_SENSOR_MODE_OFF || (ask && !(qvar ? status.ah_qvarda : status.xlda))) {
 		return -ENODATA;
 	}
-	data->gyro_started |= data->mode == QB_SENSOR_MODE_WITH_GYRO && status.gda;
+	data->gyro_started |= gyro_starting && status.gda;
 
 	const bool acc = imu || !qvar;
 	const bool gyro = imu && data->gyro_started;
@@ -178,8 +180,25 @@ static int read_sample(const struct device *dev, bool imu, struct qb_sample *sam
 
 int lsm6dsv16x_qvar_read(const struct device *dev, struct qb_sample *sample)
 {
-	return read_sample(dev, ((const struct config *)dev->config)->channel == QB_IMU_SENSOR,
-			   sample);
+	const struct config *config = dev->config;
+
+	return read_sample(dev, config->channel == QB_IMU_SENSOR, true, sample);
+}
+
+int lsm6dsv16x_qvar_read_latest(const struct device *dev, struct qb_sample *sample)
+{
+	const struct config *config = dev->config;
+	const int error = read_sample(dev, config->channel == QB_IMU_SENSOR, false, sample);
+	lsm6dsv16x_ctrl7_t ctrl7;
+
+	if (error || sample->qvar != 0) {
+		return error;
+	}
+	/* A sensor that has reset itself reads zero too. */
+	if (lsm6dsv16x_read_reg(&config->ctx, LSM6DSV16X_CTRL7, (uint8_t *)&ctrl7, 1)) {
+		return -EIO;
+	}
+	return ctrl7.ah_qvar_en ? 0 : -ECONNRESET;
 }
 
 const struct lsm6dsv16x_qvar_info *lsm6dsv16x_qvar_info(const struct device *dev)
@@ -191,7 +210,7 @@ static int sample_fetch(const struct device *dev, enum sensor_channel channel)
 {
 	struct data *data = dev->data;
 
-	return channel == SENSOR_CHAN_ALL ? read_sample(dev, true, &data->fetched) : -ENOTSUP;
+	return channel == SENSOR_CHAN_ALL ? read_sample(dev, true, true, &data->fetched) : -ENOTSUP;
 }
 
 static int channel_get(const struct device *dev, enum sensor_channel channel,

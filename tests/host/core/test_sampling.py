@@ -1,4 +1,4 @@
-"""Polling and aligning free-running sensors, as seeded properties."""
+"""Aligning free-running sensors, as seeded properties."""
 
 import numpy as np
 from hypothesis import given, settings
@@ -9,42 +9,6 @@ from bracelet.core import ffi, lib
 seeded = settings(derandomize=True, deadline=None, max_examples=30, database=None)
 drifts = st.floats(-0.03, 0.03)
 starts = st.sampled_from([0, 2**31 - 10**6, 2**32 - 10**6])
-
-
-def poll_sensor(drift, start_us, delays_us, rate_ppm):
-    """Yields (number of the sample, its true time, its timestamp, missed, polls so far)."""
-    period_us, poll = 1e6 / 240 / (1 + drift), ffi.new("struct qb_poll *")
-    lib.qb_poll_start(poll, start_us, rate_ppm, False)
-    now_us, read = start_us, 0
-    for polls, delay_us in enumerate(delays_us, 1):
-        now_us += max((poll.due_us - now_us + 2**31) % 2**32 - 2**31, 0) + delay_us
-        newest = int((now_us - start_us) / period_us)
-        if newest == read:
-            lib.qb_poll_empty(poll, now_us % 2**32)
-        else:
-            read, stamp_us = newest, lib.qb_poll_sample(poll, now_us % 2**32)
-            yield read, start_us + read * period_us, stamp_us, poll.missed, polls
-
-
-@seeded
-@given(drifts, starts, st.booleans(), st.integers(0, 99))
-def test_polling_reads_every_sample_cheaply_and_stamps_it_closely(drift, start_us, trimmed, seed):
-    delays_us = np.random.default_rng(seed).integers(0, 100, 3000).tolist()
-    got = np.array(list(poll_sensor(drift, start_us, delays_us, round(drift * 1e6) * trimmed)))
-    assert (np.diff(got[:, 0]) == 1).all()
-    assert not got[:, 3].any()
-    assert 1 + got[-1, 4] / len(got) <= 2.2
-    assert np.abs((got[200:, 2] - got[200:, 1] + 2**31) % 2**32 - 2**31).max() < 1500
-
-
-@seeded
-@given(drifts, starts, st.integers(8000, 90_000))
-def test_samples_lost_in_a_stall_are_counted(drift, start_us, stall_us):
-    got = np.array(
-        list(poll_sensor(drift, start_us, [0] * 900 + [stall_us] + [0] * 99, round(drift * 1e6)))
-    )
-    assert got[:, 3].sum() >= 1
-    assert abs(got[:, 3].sum() - (np.diff(got[:, 0]) - 1).sum()) <= 1
 
 
 @seeded

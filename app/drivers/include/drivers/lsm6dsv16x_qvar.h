@@ -42,4 +42,11 @@ int lsm6dsv16x_qvar_set_mode(const struct device *dev, enum qb_sensor_mode mode)
  */
 int lsm6dsv16x_qvar_read(const struct device *dev, struct qb_sample *sample);
 
+/*
+ * The same in one transfer and not two, while QVAR runs. The sample may have been read before.
+ *
+ * Returns 0, -ECONNRESET if the sensor has lost its configuration, or -EIO.
+ */
+int lsm6dsv16x_qvar_read_latest(const struct device *dev, struct qb_sample *sample);
+
 const struct lsm6dsv16x_qvar_info *lsm6dsv16x_qvar_info(const struct device *dev);
