@@ -13,7 +13,8 @@ if(SB_CONFIG_SOC_NRF5340_CPUAPP OR SB_CONFIG_BRACELET_BSIM)
   set_property(TARGET hci_ipc APPEND PROPERTY IMAGE_CONF_SCRIPT
                ${APP_DIR}/sysbuild/follow_application.cmake)
   include(${APP_DIR}/sysbuild/check_cores.cmake)
-  cmake_language(DEFER DIRECTORY ${CMAKE_SOURCE_DIR} CALL check_cores)
+  cmake_language(EVAL CODE
+    "cmake_language(DEFER DIRECTORY [[${CMAKE_SOURCE_DIR}]] CALL check_cores ${DEFAULT_IMAGE})")
 endif()
 
 if(SB_CONFIG_BRACELET_BSIM)

@@ -3,7 +3,7 @@
 # Each core's image builds by itself, so nothing else notices settings that cannot work together.
 
 function(require_cores host_option comparison controller_option consequence)
-  sysbuild_get(host IMAGE ${DEFAULT_IMAGE} VAR CONFIG_${host_option} KCONFIG)
+  sysbuild_get(host IMAGE ${application} VAR CONFIG_${host_option} KCONFIG)
   sysbuild_get(controller IMAGE hci_ipc VAR CONFIG_${controller_option} KCONFIG)
   foreach(side host controller)
     if("${${side}}" STREQUAL "y")
@@ -18,7 +18,7 @@ function(require_cores host_option comparison controller_option consequence)
   endif()
 endfunction()
 
-function(check_cores)
+function(check_cores application)
   require_cores(BT_BUF_ACL_RX_SIZE GREATER_EQUAL BT_CTLR_DATA_LENGTH_MAX
                 "a radio packet would not fit the host's buffer")
   require_cores(BT_HCI_ACL_FLOW_CONTROL LESS_EQUAL BT_HCI_ACL_FLOW_CONTROL

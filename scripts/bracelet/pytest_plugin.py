@@ -29,7 +29,9 @@ class Target:
 def pytest_addoption(parser: pytest.Parser) -> None:
     add = parser.getgroup("bracelet").addoption
     add(
-        "--bracelet", metavar="DEVICE", help="virtual (the default), native_sim, ble or ble:ADDRESS"
+        "--bracelet",
+        metavar="DEVICE",
+        help="virtual (the default), native_sim, bsim, ble or ble:ADDRESS",
     )
     add("--bracelet-adapter", metavar="ADAPTER", help="such as hci1, or a dongle such as usb:0")
     add("--bracelet-model", metavar="FILE", type=Path, help="the model that it runs")

@@ -3,12 +3,12 @@
 from contextlib import AbstractAsyncContextManager
 from dataclasses import replace
 
-from bracelet.bodies.simulation import Fault, Simulation, SimulationOptions
+from bracelet.bodies.simulation import Fault, Radio, Simulation, SimulationOptions
 from bracelet.errors import InputError
 
-__all__ = ["SIMULATED", "Fault", "Simulation", "SimulationOptions", "simulate"]
+__all__ = ["SIMULATED", "Fault", "Radio", "Simulation", "SimulationOptions", "simulate"]
 
-SIMULATED = ("virtual", "native_sim")
+SIMULATED = ("virtual", "native_sim", "bsim")
 
 
 def simulate(
@@ -23,6 +23,12 @@ def simulate(
     options = replace(options, conditions=conditions or options.conditions)
     if not options.speed > 0:
         raise InputError(f"A simulation's speed must be above zero, not {options.speed}.")
+    if body == "bsim":
+        from bracelet.bodies.bsim import run_bsim
+
+        return run_bsim(options)
+    if options.radio != Radio():
+        raise InputError(f"Only bsim models the radio, and {body} does not.")
     if body == "virtual":
         from bracelet.bodies.virtual import run_virtual
 
@@ -31,4 +37,4 @@ def simulate(
         from bracelet.bodies.native_sim import run_native_sim
 
         return run_native_sim(options)
-    raise InputError(f"{body!r} is not a simulated body. Choose virtual or native_sim.")
+    raise InputError(f"{body!r} is not a simulated body. Choose virtual, native_sim or bsim.")

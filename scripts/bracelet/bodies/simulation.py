@@ -1,21 +1,24 @@
-"""What the two simulated bodies, `virtual` and `native_sim`, have in common."""
+"""What the simulated bodies, `virtual`, `native_sim` and `bsim`, have in common."""
 
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bracelet.channels import QVAR, Samples
 from bracelet.controls import Fault as Fault
 from bracelet.controls import Simulation as Simulation
+from bracelet.errors import InputError
 from bracelet.progress import Progress, silent
 
 if TYPE_CHECKING:
     from bracelet.synth import Wearer
 
 ADDRESS = "C0:51:56:41:52:01"
+_MAX_CENTRALS = 8
 WEARER_SEED = 1000
 """The simulated wearer who has the bracelet on. The default model has never seen them."""
 
@@ -25,6 +28,31 @@ def simulated_wearer(conditions: str = "") -> "Wearer":
     from bracelet.synth import Conditions, Wearer
 
     return Wearer(WEARER_SEED, conditions=Conditions.parse(conditions) if conditions else None)
+
+
+@dataclass(frozen=True)
+class Radio:
+    """What lies between the bracelet and its centrals on bsim."""
+
+    packet_loss: float = 0.0
+    """The share of packets that their receiver misses, in each direction."""
+    outages: tuple[tuple[float, float], ...] = ()
+    """From when until when, in device time, nothing gets through."""
+    centrals: int = 1
+    recorded: bool = False
+    """Whether to keep a record of every packet, for `medium.airtime`."""
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        edges = [0.0, *(edge for outage in self.outages for edge in outage)]
+        if not 0 <= self.packet_loss < 1:
+            raise InputError(f"A packet loss is at least 0 and below 1, not {self.packet_loss}.")
+        if self.packet_loss and self.outages:
+            raise InputError("BabbleSim models a packet loss or outages, but not both at once.")
+        if any(later - earlier < 1e-5 for earlier, later in pairwise(edges)):
+            raise InputError("Outages must follow one another, and each must end after it starts.")
+        if not 1 <= self.centrals <= _MAX_CENTRALS:
+            raise InputError(f"There are 1 to {_MAX_CENTRALS} centrals, not {self.centrals}.")
 
 
 @dataclass(frozen=True)
@@ -44,13 +72,15 @@ class SimulationOptions:
     counting: bool = False
     """In place of any signal, each sensor gives the number of its sample."""
     executable: Path | None = None
-    """For native_sim: a firmware that is already built."""
+    """For native_sim and bsim: a firmware that is already built."""
     storage: Path | None = None
     """A folder that keeps the device's flash between simulations."""
     progress: Progress = silent
     """Told of the firmware build, when one is needed."""
     conditions: str = ""
     """How the band is worn, such as "hum=2000,loose=2": see `bracelet.synth.Conditions`."""
+    radio: Radio = field(default_factory=Radio)
+    """For bsim."""
 
     @contextmanager
     def storage_folder(self) -> Iterator[Path]:

@@ -62,7 +62,7 @@ class Timekeeper(ABC):
             self._failure = error if known else DeviceError(f"The simulation stopped: {error!r}")
             self._wake(math.inf)
         finally:
-            self.air.bracelet.power_off()
+            self.air.switch_off()
 
     async def _keep_time(self) -> None:
         clock = asyncio.get_running_loop().time

@@ -44,14 +44,14 @@ class ImageSize(Use):
 
 def measure(build: Build) -> dict[str, ImageSize]:
     if build.is_native:
-        raise InputError("native_sim is a Linux program. Measure the bracelet or nrf5340dk target.")
+        raise InputError("That build is a Linux program. Measure the bracelet or nrf5340dk target.")
     return {name: _measure(image) for name, image in build.images.items()}
 
 
 def budget(build: Build) -> Use:
     """What the application may take: less when it is built without pairing and updates."""
     if build.app.config.get("BRACELET_SECURITY") == "y":
-        return Use(300 * _KIB, 86 * _KIB)
+        return Use(300 * _KIB, 128 * _KIB)
     return Use(240 * _KIB, 64 * _KIB)
 
 

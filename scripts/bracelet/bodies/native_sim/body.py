@@ -1,67 +1,24 @@
-"""Building, starting and restarting the firmware, and working its emulated sensors."""
+"""Starting the firmware on a Bumble controller, and starting it again after a reset."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from pathlib import Path
-from typing import NamedTuple
 
-from bracelet import firmware
-from bracelet.bodies.native_sim.process import Process, Verb
-from bracelet.bodies.simulation import ADDRESS, Fault, Simulation, SimulationOptions
-from bracelet.bodies.timekeeper import STEP_S, Timekeeper
-from bracelet.channels import SAMPLE_RATE_HZ, Samples
-from bracelet.core import lib
-from bracelet.errors import DeviceError
+from bracelet.bodies.lockstep import Verb
+from bracelet.bodies.native_sim.process import Process
+from bracelet.bodies.simulation import ADDRESS, Simulation, SimulationOptions
+from bracelet.bodies.timekeeper import STEP_S
+from bracelet.bodies.whole_firmware import FIRST_RESET_STATUS, WholeFirmware, executable_for
+from bracelet.bodies.whole_firmware import EmulatorCounts as EmulatorCounts
+from bracelet.core import ffi, lib
 
-_FIRST_RESET_STATUS = 100
-_RESTARTED = (lib.QB_RESET_SOFTWARE, lib.QB_RESET_WATCHDOG)
-_LOG_LINES = 15
+_RESTARTED = set(ffi.typeof("enum qb_reset_cause").elements) - {lib.QB_RESET_FAULT}
 
 
-class EmulatorCounts(NamedTuple):
-    produced: int
-    lost: int
-    violations: int
-    """Of the datasheet's rules."""
-
-
-class NativeSim(Timekeeper):
+class NativeSim(WholeFirmware):
     """A `Simulation`."""
 
     answer_steps = 3
     process: Process
-
-    def __init__(self, options: SimulationOptions, executable: Path, folder: Path) -> None:
-        super().__init__(options.speed, options.conditions)
-        self.folder = folder
-        """It holds flash.bin and firmware.log."""
-        self._executable = executable
-        self._rest = None if options.counting else options.rest_samples()
-        self._drifts = dict(enumerate(options.drifts))
-        self._faults = dict(options.faults)
-
-    async def play(self, samples: Samples) -> float:
-        if not len(samples):
-            return await self.time_s()
-        return self._request(Verb.PLAY, payload=samples.tobytes())[0] / SAMPLE_RATE_HZ
-
-    async def time_s(self) -> float:
-        return self.process.time_us / 1e6
-
-    async def set_drift(self, sensor: int, drift: float) -> None:
-        self._drifts[sensor] = drift
-        self._request(Verb.DRIFT, round(drift * 1e6), sensor)
-
-    async def set_fault(self, sensor: int, fault: Fault) -> None:
-        self._faults[sensor] = Fault.NONE if fault in (Fault.RESET, Fault.HUNG) else fault
-        self._request(Verb.FAULT, list(Fault).index(fault), sensor)
-
-    def emulator_counts(self, sensor: int) -> EmulatorCounts:
-        return EmulatorCounts(*self._request(Verb.COUNTS, sensor=sensor))
-
-    def halt(self, seconds: float) -> None:
-        """Stop the processor while the sensors go on, as erasing flash does on the board."""
-        self._request(Verb.HALT, round(seconds * 1e6))
 
     async def restart(self, cause: int = lib.QB_RESET_POWER_ON) -> None:
         self.air.bracelet.power_off()
@@ -71,20 +28,13 @@ class NativeSim(Timekeeper):
     async def power_on(self, cause: int = lib.QB_RESET_POWER_ON) -> None:
         self.air.bracelet = self.air.new_controller(ADDRESS)
         self.process = Process(self._executable, self.folder, self.air.bracelet, cause)
-        if self._rest is None:
-            self._request(Verb.COUNT)
-        else:
-            self._request(Verb.REST, payload=self._rest.tobytes())
-        for sensor, drift in self._drifts.items():
-            await self.set_drift(sensor, drift)
-        for sensor, fault in self._faults.items():
-            await self.set_fault(sensor, fault)
+        await self._set_up_sensors()
 
     async def step(self) -> bool:
         try:
             in_use = self.process.request(Verb.STEP, round(STEP_S * 1e6))[0]
         except EOFError:
-            cause = self.process.end(wait=True) - _FIRST_RESET_STATUS
+            cause = self.process.end(wait=True) - FIRST_RESET_STATUS
             if cause not in _RESTARTED:
                 raise self._crash() from None
             await self.restart(cause)
@@ -92,30 +42,10 @@ class NativeSim(Timekeeper):
         await self.process.exchange_packets()
         return bool(in_use)
 
-    def _request(
-        self, verb: Verb, value: int = 0, sensor: int = 0, payload: bytes = b""
-    ) -> list[int]:
-        try:
-            return self.process.request(verb, value, sensor, payload)
-        except EOFError:
-            raise self._crash() from None
-
-    def _crash(self) -> DeviceError:
-        status = self.process.end(wait=True)
-        lines = (self.folder / "firmware.log").read_text(errors="replace").splitlines()
-        return DeviceError(
-            "\n".join([f"The firmware stopped with status {status}:", *lines[-_LOG_LINES:]])
-        )
-
 
 @asynccontextmanager
 async def run_native_sim(options: SimulationOptions) -> AsyncIterator[Simulation]:
-    executable = options.executable
-    if not executable:
-        # Not in a thread, so that Ctrl-C reaches the build and ends it.
-        built = firmware.build("native_sim", model=options.model, progress=options.progress)
-        executable = built.executable
-    assert executable
+    executable = executable_for("native_sim", options)
     with options.storage_folder() as folder:
         body = NativeSim(options, executable, folder)
         await body.power_on()

@@ -1,98 +1,35 @@
-"""One run of the firmware, from reset to reset. app/src/emulation/lockstep.c is the other end."""
+"""One run of the firmware, from reset to reset, with its HCI leading to a Bumble controller."""
 
 import asyncio
-import os
 import socket
-import struct
-import subprocess
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from enum import IntEnum
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from bumble.transport.common import PacketParser
 
 from bracelet.ble.controller import Controller
-from bracelet.errors import MissingError
-
-_REQUEST = struct.Struct("<IIq")
-_REPLY = struct.Struct("<Qqqq")
-_PATIENCE_S = 60
+from bracelet.bodies.lockstep import Lockstep
+from bracelet.bodies.lockstep import Verb as Verb
 
 
-class Verb(IntEnum):
-    STEP = 0
-    HALT = 1
-    REST = 2
-    PLAY = 3
-    COUNT = 4
-    DRIFT = 5
-    FAULT = 6
-    COUNTS = 7
-
-
-@contextmanager
-def _one_processor() -> Iterator[None]:
-    """For a child to inherit. Its threads take turns, and do so much faster on one processor."""
-    allowed = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {sorted(allowed)[os.getpid() % len(allowed)]})
-    try:
-        yield
-    finally:
-        os.sched_setaffinity(0, allowed)
-
-
-class Process:
-    """The firmware runs only inside `request`. Once it has ended, that raises `EOFError`."""
-
+class Process(Lockstep):
     def __init__(self, executable: Path, folder: Path, controller: Controller, cause: int) -> None:
-        self.time_us = 0
         self._parser = PacketParser(controller)
         controller.host = self
         self._hci: socket.socket | None = None
-        self._resources = keep = ExitStack()
-        self._listener = keep.enter_context(socket.create_server(("127.0.0.1", 0)))
-        self._listener.setblocking(False)
-        self._link, theirs = socket.socketpair()
-        keep.enter_context(self._link).settimeout(_PATIENCE_S)
-        command = [
-            str(executable),
-            "--no-rt",
-            "--seed-random",
-            f"--bt-dev=127.0.0.1:{self._listener.getsockname()[1]}",
-            f"--flash={folder / 'flash.bin'}",
-            f"--lockstep={theirs.fileno()}",
-            f"--reset-cause={cause}",
-        ]
-        try:
-            with _one_processor(), theirs, (folder / "firmware.log").open("ab") as log:
-                self._child = subprocess.Popen(
-                    command,
-                    stdin=subprocess.DEVNULL,
-                    stdout=log,
-                    stderr=log,
-                    pass_fds=[theirs.fileno()],
-                    process_group=0,  # Ctrl-C is ours to handle; it ends when its socket closes
-                )
-        except OSError as error:
-            keep.close()
-            raise MissingError(
-                f"Cannot run {executable}: {error.strerror}. Run: bracelet build native_sim"
-            ) from error
-
-    @property
-    def pid(self) -> int:
-        return self._child.pid
-
-    def request(
-        self, verb: Verb, value: int = 0, sensor: int = 0, payload: bytes = b""
-    ) -> list[int]:
-        try:
-            self._link.sendall(_REQUEST.pack(verb, sensor, len(payload) or value) + payload)
-            self.time_us, *values = _REPLY.unpack(self._link.recv(_REPLY.size))
-        except (OSError, struct.error) as error:
-            raise EOFError from error
-        return values
+        with ExitStack() as keep:
+            self._listener = keep.enter_context(socket.create_server(("127.0.0.1", 0)))
+            self._listener.setblocking(False)
+            command = [
+                str(executable),
+                "--no-rt",
+                "--seed-random",
+                f"--bt-dev=127.0.0.1:{self._listener.getsockname()[1]}",
+                f"--flash={folder / 'flash.bin'}",
+                f"--reset-cause={cause}",
+            ]
+            super().__init__("native_sim", command, folder)
+            self._resources = keep.pop_all()
 
     async def exchange_packets(self) -> None:
         """Give the controller all that the firmware has sent, and let the answers be made."""
@@ -115,10 +52,7 @@ class Process:
                 self._hci.sendall(packet)
 
     def end(self, *, wait: bool = False) -> int:
-        """Switch off at once or, with `wait`, let it finish ending. Returns its exit status."""
-        with suppress(subprocess.TimeoutExpired):
-            self._child.wait(5 if wait else 0)
-        self._child.kill()
+        status = super().end(wait=wait)
         self._hci = None
         self._resources.close()
-        return self._child.wait()
+        return status

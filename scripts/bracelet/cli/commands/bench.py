@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from bracelet.cli import options, output
+from bracelet.cli import options, output, radio_table
 
 app = typer.Typer()
 
@@ -15,12 +15,18 @@ def bench(
     target: Annotated[
         str, typer.Option(help="bracelet or nrf5340dk only builds it, to count cycles there.")
     ] = "qemu",
+    radio: Annotated[
+        bool, typer.Option("--radio", help="Instead, stream twelve channels on bsim's radio.")
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Count instructions on an emulated Cortex-M33, for the prototype's network and a model.
 
     Example: bracelet bench --model mine.tflite
     """
+    if radio:
+        raise typer.Exit(int(not radio_table.run(model, as_json)))
+
     from bracelet import bench as benchmark
     from bracelet.model import load_model
 

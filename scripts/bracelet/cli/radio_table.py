@@ -1,0 +1,36 @@
+"""`bracelet bench --radio`."""
+
+import asyncio
+from pathlib import Path
+
+from bracelet.cli import output
+
+
+def run(model: Path | None, as_json: bool) -> bool:
+    """Returns whether every loss was reported."""
+    from bracelet.radio_bench import bench_radio
+
+    with output.progress() as progress:
+        result = asyncio.run(bench_radio(model=model, progress=progress))
+    if as_json:
+        output.print_json(result)
+        return result.every_loss_reported
+    output.print_table(
+        ("Link", "Samples received", "Lost", "Reported lost", "Longest delay"),
+        (
+            (
+                name,
+                *(f"{count:,}" for count in (each.received, each.lost, each.reported_lost)),
+                f"{each.longest_delay_s:.0f} s",
+            )
+            for name, each in result.runs.items()
+        ),
+    )
+    output.console.print(
+        f"On the clean link the radio is on for {result.on_ms_per_s:.1f} ms a second, "
+        f"{result.sending_ms_per_s:.1f} of them sending, and starts {result.starts_per_s:.0f} "
+        f"times. The interval is {result.interval_ms:g} ms. Measured on BabbleSim's model."
+    )
+    if not result.every_loss_reported:
+        output.console.print("The losses that were reported are NOT those that happened.")
+    return result.every_loss_reported
