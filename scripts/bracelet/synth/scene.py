@@ -23,6 +23,8 @@ class Scene:
         """Acceleration that the forearm's turning does not explain."""
         self.field = np.zeros(self.count)
         """The natural logarithm of how much stronger the hum is than at rest."""
+        self.up = np.array([0.0, 0.0, 1.0])
+        """Against gravity, seen from the elbow. It is (-1, 0, 0) for an arm that hangs."""
 
     def fade(self, seconds: float) -> None:
         """Come out of rest and go back to it, taking this long over each."""

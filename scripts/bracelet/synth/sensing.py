@@ -83,7 +83,7 @@ class Band:
 
     def sense(self, scene: Scene, random: Random, chance: Random) -> Samples:
         """The sensors' own noise comes from `random`, and all that conditions add from `chance`."""
-        acc_g, gyro_dps = self._inertia(scene.motion)
+        acc_g, gyro_dps = self._inertia(scene.motion, scene.up)
         acc_g += scene.shock_g + random.normal(0, _ACC_NOISE_G, acc_g.shape)
         gyro_dps += _ROCKING_DPS_PER_G * np.roll(scene.shock_g, 1, axis=1)
         gyro_dps += random.normal(0, _GYRO_NOISE_DPS, gyro_dps.shape)
@@ -109,7 +109,7 @@ class Band:
         noise: Array = hum + random.normal(0, np.sqrt(1 - _HUM_SHARE), hum.shape)
         return noise * PROTOTYPE_NOISE_LSB
 
-    def _inertia(self, motion: Array) -> tuple[Array, Array]:
+    def _inertia(self, motion: Array, up: Array) -> tuple[Array, Array]:
         """Acceleration and rotation: x towards the hand, z out of the back of the wrist."""
         roll = self._side * (motion[:, ROLL] + self._posture[0]) + self._turn
         pitch = motion[:, PITCH] + self._posture[1]
@@ -123,7 +123,7 @@ class Band:
             ]
         )
         force_g = _rate(_rate(self._forearm_m * axes[0])) / STANDARD_GRAVITY
-        force_g[2] += 1
+        force_g += up[:, None]
         dr, dp, dy = _rate(np.array([roll, pitch, yaw]))
         rotation = [dr - dy * sp, dp * cr + dy * cp * sr, dy * cp * cr - dp * sr]
         return np.einsum("ijn,jn->ni", axes, force_g), np.degrees(rotation).T

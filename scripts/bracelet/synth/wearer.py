@@ -1,6 +1,6 @@
 """A simulated person with the bracelet on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from bracelet.synth.everyday import ACTIVITIES, episode, medley
 from bracelet.synth.motion import Array, Joint, movement_of, still, trace
 from bracelet.synth.scene import Scene
 from bracelet.synth.sensing import TAIL_S, Band
+from bracelet.synth.waking import WAKE_GESTURE, waking_scene
 
 _BEAT = SAMPLE_RATE_HZ // 2  # whole packets, and whole cycles of either mains frequency
 
@@ -104,6 +105,15 @@ class Wearer:
         motion = np.vstack(parts)
         motion = np.pad(motion, ((0, -len(motion) % _BEAT), (0, 0)))
         return self._record(Scene(motion), intervals=tuple(intervals))
+
+    def wake(self, up: Sequence[float] = (0, 0, 1)) -> Recording:
+        """The wake gesture, between pauses. It is the one interval, though it is no label.
+
+        `up` is the pose: the direction against gravity, with x along the forearm to the hand.
+        """
+        scene, start, end = waking_scene(up, self._random)
+        made = Interval(start / SAMPLE_RATE_HZ, end / SAMPLE_RATE_HZ, WAKE_GESTURE)
+        return self._record(scene, intervals=(made,), activity="waking")
 
     def _move(self, gesture: str) -> Array:
         return trace(movement_of(gesture, left=self._left), self._pace, self._reach, self._random)
