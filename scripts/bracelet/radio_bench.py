@@ -51,7 +51,7 @@ class Streamed:
 @dataclass(frozen=True)
 class RadioResult:
     on_ms_per_s: float
-    """Sending and listening, on a clean link. The radio's ramp-up comes on top, for each start."""
+    """Ramping up, sending and listening, on a clean link."""
     sending_ms_per_s: float
     starts_per_s: float
     longest_packet: int
@@ -87,7 +87,7 @@ async def stream_over(radio: Radio, seconds: float, options: SimulationOptions) 
                 for packet in packets.drain():
                     arrived.append(packet)
                     reached_s[packet.channel] = packet.time_s
-                    delay_s = max(delay_s, before_s - packet.time_s - packet.period_s)
+                    delay_s = max(delay_s, before_s - max(packet.time_s + packet.period_s, ready_s))
             status = await bracelet.status()
         return Streamed(
             received=len(arrived) * PACKET_SAMPLES,
@@ -120,7 +120,7 @@ async def bench_radio(
     clean, outage, lossy, bad = runs.values()
     assert clean.airtime
     return RadioResult(
-        on_ms_per_s=(clean.airtime.sending_s + clean.airtime.listening_s) * 1e3 / short_s,
+        on_ms_per_s=clean.airtime.on_s * 1e3 / short_s,
         sending_ms_per_s=clean.airtime.sending_s * 1e3 / short_s,
         starts_per_s=clean.airtime.starts / short_s,
         longest_packet=clean.airtime.longest_packet,

@@ -21,6 +21,7 @@ _NEAR_DB, _OUT_OF_REACH_DB = 60, 150
 _FOR_EVER_US = 1e15
 _MAX_LEAD_US = 5000
 _NO_SYNC = "4"
+_RAMP_UP_S = 40e-6  # of the nRF5340's radio, in the fast mode that the controller uses
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,10 @@ class Airtime:
     """How often it was switched on, or turned between sending and listening."""
     longest_packet: int
     """Bytes of payload."""
+
+    @property
+    def on_s(self) -> float:
+        return self.sending_s + self.listening_s + self.starts * _RAMP_UP_S
 
 
 class Medium:
