@@ -29,7 +29,8 @@ void qb_poll_start(struct qb_poll *poll, uint32_t now_us, int32_t rate_ppm, bool
 	};
 }
 
-/* Counted from the last deadline, so that delays do not add up and the slots stay where they are. */
+/* Counted from the last deadline, so that delays do not add up and the slots stay where they are.
+ */
 static void wait_slots(struct qb_poll *poll, uint32_t slots, uint32_t now_us)
 {
 	const int32_t late_us = (int32_t)(now_us - poll->due_us);

@@ -5,9 +5,9 @@
  * taken.
  *
  * Polls fall on a grid of slots, so that sensors share their wake-ups. They come every three slots,
- * a little faster than the fastest sensor samples, and so creep towards the moment at which a sample
- * appears. One that finds nothing is repeated in the next slot, which sets them back again. No
- * sample is lost, whatever the clock, and none waits longer than a slot.
+ * a little faster than the fastest sensor samples, and so creep towards the moment at which a
+ * sample appears. One that finds nothing is repeated in the next slot, which sets them back again.
+ * No sample is lost, whatever the clock, and none waits longer than a slot.
  *
  * Most polls read the value without asking whether it is new: one that differs from the last must
  * be. One that does not is read again in the next slot, by when exactly one sample must have come.
@@ -35,8 +35,8 @@ struct qb_poll {
 	int32_t latency_us; /* from a sample to its poll, on average */
 	uint32_t doubted_us;
 	int16_t value;
-	uint8_t doubts; /* polls since the last sample that read its value again */
-	bool blind;     /* whether the next poll may read the value without asking first */
+	uint8_t doubts;  /* polls since the last sample that read its value again */
+	bool blind;      /* whether the next poll may read the value without asking first */
 	bool was_silent; /* for over a period, before the latest sample */
 	bool locked;
 };
