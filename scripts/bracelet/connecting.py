@@ -1,5 +1,6 @@
 """From a device's name to a connected bracelet: the one place where a body is chosen."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
@@ -49,7 +50,7 @@ async def _route(
         if kind != "ble":
             raise InputError(
                 f"There is no device {device!r}. "
-                "Choose ble, ble:NAME, ble:ADDRESS, native_sim or virtual."
+                "Choose ble, ble:NAME, ble:ADDRESS, virtual, native_sim or bsim."
             )
         if not isinstance(adapter, Central):
             adapter = await stack.enter_async_context(open_central(adapter))
@@ -68,9 +69,10 @@ async def connect(
     """Connect to a bracelet for the length of an `async with` block.
 
     Args:
-        device: "ble", "ble:NAME", "ble:ADDRESS", "virtual", "native_sim", or a running simulation.
+        device: "ble", "ble:NAME", "ble:ADDRESS", "virtual", "native_sim", "bsim", or a running
+            simulation. A bracelet that this computer holds as a keyboard stays connected.
         adapter: A BlueZ adapter ("hci1"), a dongle as a Bumble transport ("usb:0"), or a `Central`.
-        simulation: How to start "virtual" or "native_sim".
+        simulation: How to start a simulated body.
         timeout_s: How long to look for the device.
         reconnect_s: How long to try to get a lost link back; 0 gives up at once.
     """
@@ -86,6 +88,7 @@ async def connect(
 async def scan(
     device: str | Simulation = "ble", *, adapter: str | Central | None = None, seconds: float = 5.0
 ) -> list[Advertiser]:
-    """The bracelets that advertise within `seconds`, the nearest first."""
+    """The bracelets that are connected, and then those heard within `seconds`, nearest first."""
     async with _route(device, adapter, None) as route:
-        return await listen(route.central, seconds)
+        sleep = route.simulation.sleep if route.simulation else asyncio.sleep
+        return await listen(route.central, lambda: sleep(seconds))

@@ -36,6 +36,11 @@ class CheckError(BraceletError):
     """The work ran and its outcome is a failure. The command line exits with 1."""
 
 
+def cause(error: BaseException) -> str:
+    """Another library's error, for use within a message. Many have no text, timeouts among them."""
+    return str(error) or ("timed out" if isinstance(error, TimeoutError) else type(error).__name__)
+
+
 def require(module: str, *, extra: str) -> ModuleType:
     """Import an optional dependency, or say which extra brings it."""
     try:

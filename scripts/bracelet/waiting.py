@@ -1,8 +1,28 @@
-"""Waiting for whichever comes first."""
+"""Waiting for whichever comes first, and not for ever."""
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable
 from contextlib import asynccontextmanager
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_TIDYING_S = 3.0
+
+
+async def within(seconds: float, awaitable: Awaitable[T]) -> T:
+    """As `asyncio.wait_for`, but it also ends work that hangs again while tidying up."""
+    task = asyncio.ensure_future(awaitable)
+    try:
+        await asyncio.wait([task], timeout=seconds)
+        if not task.done():
+            raise TimeoutError(f"no answer within {seconds:g} s")
+        return task.result()
+    finally:
+        while task.cancel():
+            await asyncio.wait([task], timeout=_TIDYING_S)
+        if not task.cancelled():
+            task.exception()  # or asyncio would log it
 
 
 async def first_of(*awaitables: Awaitable[object]) -> None:

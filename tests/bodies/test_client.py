@@ -116,7 +116,8 @@ async def test_a_bracelet_out_of_range_gets_advice(simulate):
 async def test_leaving_the_block_leaves_no_task_behind(fast):
     async with fast() as device, device.blocks() as blocks:
         await take(blocks, 2)
-    await asyncio.sleep(0.1)
+    if others := asyncio.all_tasks() - {asyncio.current_task()}:
+        await asyncio.wait(others, timeout=60)
     assert asyncio.all_tasks() == {asyncio.current_task()}
 
 

@@ -76,7 +76,10 @@ class BumbleClient(BaseBleakClient):
 
     async def _request(self, operation: Callable[[Client], Awaitable[T]]) -> T:
         link = self._link
-        return await _translated(link.cancel_on_disconnection(operation(link.gatt_client)))
+        request = link.cancel_on_disconnection(operation(link.gatt_client))
+        # A request that has gone out must get its answer, or the next request would be given it.
+        # And Bumble's `wait_for` swallows a cancellation that comes with the answer, before 3.12.
+        return await _translated(asyncio.shield(request))
 
     async def connect(self, pair: bool, **_: Any) -> None:
         try:

@@ -1,15 +1,16 @@
 """The host's end of a link: the operating system's adapter, or a Bumble device."""
 
-import asyncio
 import re
+import sys
 import uuid
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from bleak import BleakClient, BleakScanner
+from bleak import BleakAdapter, BleakClient, BleakScanner
 from bleak.backends.device import BLEDevice
+from bleak.backends.scanner import AdvertisementDataCallback
 from bumble.core import BaseBumbleError
 from bumble.device import Device, DeviceConfiguration
 from bumble.hci import Address
@@ -18,8 +19,16 @@ from bumble.transport import open_transport
 
 from bracelet.ble.bumble_client import BumbleClient
 from bracelet.ble.bumble_scanner import BumbleScanner
-from bracelet.errors import InputError, MissingError
+from bracelet.ble.gatt import Gatt
+from bracelet.errors import InputError, MissingError, cause
 from bracelet.protocol import GESTURE_SERVICE
+from bracelet.waiting import within
+
+if sys.platform == "linux":
+    from bracelet.ble.bluez import BlueZGatt as _SystemGatt
+    from bracelet.ble.bluez import BlueZScanner as _SystemScanner
+else:
+    _SystemGatt, _SystemScanner = Gatt, None
 
 DEFAULT_MTU = 247
 _POWER_ON_TIMEOUT_S = 10.0
@@ -36,15 +45,28 @@ class Central:
     mtu: int = DEFAULT_MTU
     """What a Bumble central asks for. Operating systems decide for themselves."""
 
-    def scanner(self, *, services: tuple[str, ...] = (GESTURE_SERVICE,)) -> BleakScanner:
-        backend = BumbleScanner if self.bumble else None
-        return BleakScanner(service_uuids=list(services), backend=backend, **self._options())
+    def scanner(
+        self,
+        *,
+        services: tuple[str, ...] = (GESTURE_SERVICE,),
+        on_heard: AdvertisementDataCallback | None = None,
+    ) -> BleakScanner:
+        backend = BumbleScanner if self.bumble else _SystemScanner
+        return BleakScanner(on_heard, list(services), backend=backend, **self._options())
+
+    async def connected_devices(self) -> list[BLEDevice]:
+        """The bracelets that the operating system holds. A scan need not hear those."""
+        if self.bumble:
+            return []
+        adapter = await BleakAdapter.get(**self._options())
+        return await adapter.get_connected_devices([GESTURE_SERVICE])
 
     def client(
         self, device: BLEDevice, on_disconnect: Callable[[BleakClient], None] | None = None
-    ) -> BleakClient:
-        backend = BumbleClient if self.bumble else None
-        return BleakClient(device, on_disconnect, backend=backend, **self._options())
+    ) -> Gatt:
+        if self.bumble:
+            return Gatt(device, on_disconnect, backend=BumbleClient, **self._options())
+        return _SystemGatt(device, on_disconnect, **self._options())
 
     def _options(self) -> dict[str, Any]:
         if self.bumble:
@@ -72,9 +94,9 @@ async def open_central(adapter: str | None = None) -> AsyncIterator[Central]:
         )
     advice = "Check that it is plugged in, runs HCI firmware, and that you may open it."
     try:
-        transport = await open_transport(adapter)
+        transport = await within(_POWER_ON_TIMEOUT_S, open_transport(adapter))
     except Exception as error:  # each of Bumble's transports raises its own library's errors
-        raise MissingError(f"Cannot open the dongle {adapter}: {error}. {advice}") from error
+        raise MissingError(f"Cannot open the dongle {adapter}: {cause(error)}. {advice}") from error
     async with transport:
         # Bonds are tied to the central's address, so it must be the same next time.
         address = Address(f"C2:{uuid.getnode().to_bytes(6)[1:].hex(':')}")
@@ -82,7 +104,7 @@ async def open_central(adapter: str | None = None) -> AsyncIterator[Central]:
         device = Device.from_config_with_hci(configuration, transport.source, transport.sink)
         device.pairing_config_factory = lambda _: just_works()
         try:
-            await asyncio.wait_for(device.power_on(), _POWER_ON_TIMEOUT_S)
+            await within(_POWER_ON_TIMEOUT_S, device.power_on())
         except (TimeoutError, BaseBumbleError) as error:
             raise MissingError(f"The dongle {adapter} does not answer. {advice}") from error
         yield Central(bumble=device)

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from bracelet.cli import commands, output
-from bracelet.errors import BraceletError, CheckError
+from bracelet.errors import BraceletError, CheckError, cause
 
 
 def _print_version(wanted: bool) -> None:
@@ -44,5 +44,5 @@ def main() -> None:
     try:
         build_app()(prog_name="bracelet")
     except (BraceletError, OSError) as error:
-        output.print_error(str(error), as_json="--json" in sys.argv)
+        output.print_error(cause(error), as_json="--json" in sys.argv)
         sys.exit(1 if isinstance(error, CheckError) else 2)

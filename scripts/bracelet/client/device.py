@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from bleak import BleakClient
 from numpy.typing import NDArray
 
 from bracelet import protocol
+from bracelet.ble.gatt import Gatt
 from bracelet.channels import select
 from bracelet.client.blocks import Block, BlockAssembler
 from bracelet.client.info import Info, ModelInfo, parse_model_info
@@ -20,7 +20,7 @@ from bracelet.client.status import Status, parse_status, uptime_us
 from bracelet.client.subscription import Subscription
 from bracelet.controls import Simulation
 from bracelet.core import ffi, lib
-from bracelet.errors import DeviceError, InputError
+from bracelet.errors import DeviceError, InputError, MissingError
 
 _SELF_TEST_READS = 100
 _SELF_TEST_POLL_S = 0.02
@@ -49,20 +49,20 @@ class Bracelet:
         self._labels: tuple[str, ...] = ()
 
     @property
-    def gatt(self) -> BleakClient:
+    def gatt(self) -> Gatt:
         """The bleak client of the current connection."""
         return self.link.gatt
 
     def gestures(self) -> Subscription[Gesture]:
         """Recognised gestures. Subscribing is what starts recognition."""
-        previous: tuple[int, int] | None = None
+        previous: tuple[Gatt, int] | None = None
 
         def decode(_: str, value: bytes) -> Iterator[Gesture]:
             nonlocal previous
             raw = protocol.decode("qb_gesture", value)
-            same_link = previous and previous[0] == self.link.reconnections
+            same_link = previous and previous[0] is self.gatt
             lost = (raw.counter - previous[1] - 1) % 0x10000 if previous and same_link else 0
-            previous = (self.link.reconnections, raw.counter)
+            previous = (self.gatt, raw.counter)
             label = self._labels[raw.label] if raw.label < len(self._labels) else str(raw.label)
             time_s = self.link.clock.unwrap(raw.time_us)
             yield Gesture(label, raw.label, raw.confidence / 255, time_s, lost)
@@ -114,9 +114,10 @@ class Bracelet:
 
     async def info(self) -> Info:
         async def text(uuid: str) -> str:
-            if not self.gatt.services.get_characteristic(uuid):
+            try:
+                return (await self.link.read(uuid)).decode(errors="replace")
+            except MissingError:
                 return ""
-            return (await self.link.read(uuid)).decode(errors="replace")
 
         model = await self.model()
         return Info(
@@ -142,8 +143,9 @@ class Bracelet:
 
     async def self_test(self, seed: int, period_ms: int = 0) -> NDArray[np.int8]:
         """The model's outputs for the core's test input `seed`, repeated every `period_ms`."""
-        request = protocol.encode(ffi.new("struct qb_self_test_request *", (seed, period_ms)))
-        await self.link.write(protocol.SELF_TEST, request)
+        await self.link.write(protocol.SELF_TEST, _self_test_request(seed, period_ms))
+        if period_ms:
+            self.link.parting_writes[protocol.SELF_TEST] = _self_test_request(seed, 0)
         header = seed.to_bytes(4, "little")
         for _ in range(_SELF_TEST_READS):
             result = await self.link.read(protocol.SELF_TEST)
@@ -154,14 +156,19 @@ class Bracelet:
 
     async def _check_mtu(self) -> None:
         # The device is asked because BlueZ reports 23 whatever was agreed.
-        await self.link.ready()
-        if not self.gatt.services.get_characteristic(protocol.STATUS):
+        try:
+            mtu = (await self.status()).mtu
+        except MissingError:  # older firmware
             return
-        if (mtu := (await self.status()).mtu) < lib.QB_STREAM_MIN_MTU:
+        if mtu < lib.QB_STREAM_MIN_MTU:
             raise DeviceError(
                 f"This link's MTU is {mtu}, and streams need {lib.QB_STREAM_MIN_MTU}. "
                 "Gestures still work; for streams, use another adapter."
             )
+
+
+def _self_test_request(seed: int, period_ms: int) -> bytes:
+    return protocol.encode(ffi.new("struct qb_self_test_request *", (seed, period_ms)))
 
 
 def _stream_uuids(channels: tuple[str, ...]) -> list[str]:

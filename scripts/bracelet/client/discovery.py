@@ -1,15 +1,21 @@
-"""Finding bracelets."""
+"""Finding bracelets: those that advertise, and those that this computer is connected to."""
 
 import asyncio
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 
+from bleak import BleakScanner
 from bleak.backends.device import BLEDevice
 from bleak.exc import BleakError
 
 from bracelet.ble.central import Central
+from bracelet.ble.gatt import LINK_ERRORS
+from bracelet.client import limits
 from bracelet.errors import MissingError
+from bracelet.waiting import within
+
+_LOOK_AGAIN_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -18,41 +24,80 @@ class Advertiser:
     address: str
     """On macOS, an identifier of that computer's own."""
     rssi_dbm: int
+    """0 for a connected bracelet, whose signal the operating system does not give."""
+    connected: bool = False
+    """This computer holds it already, as a keyboard or for another program."""
+
+    @property
+    def signal(self) -> str:
+        return "connected" if self.connected else f"{self.rssi_dbm} dBm"
 
 
-@contextmanager
-def _needing_an_adapter() -> Iterator[None]:
+def _no_adapter(error: Exception) -> MissingError:
+    if isinstance(error, BleakError):
+        cause = " ".join(part for part in error.args if type(part) is str).rstrip(".")
+    elif isinstance(error, TimeoutError):
+        cause = "it does not answer"
+    else:  # without BlueZ, all that bleak can report is a missing D-Bus socket
+        cause = "no Bluetooth service is running"
+    return MissingError(
+        f"No Bluetooth adapter can be used: {cause}. Turn Bluetooth on, name a dongle with "
+        "--adapter, or try the simulated bracelet with --device virtual."
+    )
+
+
+async def _held(central: Central) -> list[BLEDevice]:
+    try:
+        return await within(limits.SYSTEM_S, central.connected_devices())
+    except LINK_ERRORS as error:
+        raise _no_adapter(error) from error
+
+
+@asynccontextmanager
+async def _scanning(scanner: BleakScanner) -> AsyncIterator[None]:
+    try:
+        await within(limits.SYSTEM_S, scanner.start())
+    except LINK_ERRORS as error:
+        raise _no_adapter(error) from error
     try:
         yield
-    except (BleakError, OSError) as error:
-        # Without BlueZ, all that bleak can report is a missing D-Bus socket.
-        cause = "no Bluetooth service is running" if isinstance(error, OSError) else error.args[0]
-        raise MissingError(
-            f"No Bluetooth adapter can be used: {str(cause).rstrip('.')}. Turn Bluetooth on, name "
-            "a dongle with --adapter, or try the simulated bracelet with --device virtual."
-        ) from error
+    finally:
+        with suppress(*LINK_ERRORS):  # what was heard still counts
+            await within(limits.SYSTEM_S, scanner.stop())
 
 
-async def listen(central: Central, seconds: float) -> list[Advertiser]:
-    """The bracelets heard within `seconds`, the nearest first."""
-    with _needing_an_adapter():
-        async with central.scanner() as scanner:
-            await asyncio.sleep(seconds)
-    heard = [
-        Advertiser(data.local_name or device.name, device.address, data.rssi)
+async def listen(central: Central, wait: Callable[[], Awaitable[None]]) -> list[Advertiser]:
+    """The bracelets that are connected, and then those heard during `wait`, nearest first."""
+    async with _scanning(scanner := central.scanner()):
+        await wait()
+    found = {
+        device.address: Advertiser(data.local_name or device.name, device.address, data.rssi)
         for device, data in scanner.discovered_devices_and_advertisement_data.values()
-    ]
-    return sorted(heard, key=lambda advertiser: -advertiser.rssi_dbm)
+    }
+    for device in await _held(central):
+        found[device.address] = Advertiser(device.name, device.address, 0, connected=True)
+    return sorted(found.values(), key=lambda each: (not each.connected, -each.rssi_dbm))
 
 
 async def find(central: Central, target: str | None, timeout_s: float) -> BLEDevice | None:
-    """The first bracelet heard with this name or address, or the first of any."""
-    with _needing_an_adapter():
-        async with central.scanner() as scanner:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(timeout_s):
-                    async for device, data in scanner.advertisement_data():
-                        known_as = (device.address, device.name or "", data.local_name or "")
-                        if not target or target.casefold() in map(str.casefold, known_as):
-                            return device
-    return None
+    """The bracelet with this name or address, or any. One that is connected comes first."""
+    heard: asyncio.Future[BLEDevice] = asyncio.get_running_loop().create_future()
+
+    def consider(device: BLEDevice, advertised_name: str | None = None) -> None:
+        known_as = (device.address, device.name or "", advertised_name or "")
+        if not heard.done() and (not target or target.casefold() in map(str.casefold, known_as)):
+            heard.set_result(device)
+
+    for device in await _held(central):
+        consider(device)
+    if not heard.done():
+        scanner = central.scanner(on_heard=lambda device, data: consider(device, data.local_name))
+        async with _scanning(scanner):
+            clock = asyncio.get_running_loop().time
+            end_s = clock() + timeout_s
+            while not heard.done() and clock() < end_s:
+                await asyncio.wait([heard], timeout=min(_LOOK_AGAIN_S, end_s - clock()))
+                # The operating system may take a keyboard back before the scan hears it.
+                for device in await _held(central):
+                    consider(device)
+    return heard.result() if heard.done() else None

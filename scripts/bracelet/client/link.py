@@ -11,18 +11,19 @@ from bleak.backends.characteristic import BleakGATTCharacteristic
 from bleak.exc import BleakCharacteristicNotFoundError, BleakError, BleakGATTProtocolError
 from bleak.exc import BleakGATTProtocolErrorCode as AttError
 
-from bracelet import protocol
 from bracelet.ble.central import Central
+from bracelet.ble.gatt import LINK_ERRORS, Gatt
+from bracelet.client import limits, pairing
 from bracelet.client.clock import DeviceClock
-from bracelet.client.discovery import find
+from bracelet.client.dialling import dial, hang_up
 from bracelet.client.status import uptime_us
-from bracelet.errors import BraceletError, DeviceError, MissingError, RefusedError
+from bracelet.errors import BraceletError, DeviceError, MissingError, RefusedError, cause
+from bracelet.waiting import within
 
 T = TypeVar("T")
 
-_NEEDS_BOND = (AttError.INSUFFICIENT_AUTHENTICATION, AttError.INSUFFICIENT_ENCRYPTION)
-_LINK_ERRORS = (BleakError, OSError, EOFError)  # OSError covers timeouts; BlueZ raises EOFError
 _RETRY_S = 0.1
+_LOST = "the link was lost"
 
 
 class Listener(Protocol):
@@ -36,11 +37,15 @@ class Link:
         self.central = central
         self.clock = DeviceClock()
         self.reconnections = 0
-        self.gatt: BleakClient
+        self.gatt: Gatt
         """Replaced on every reconnection."""
+        self.parting_writes: dict[str, bytes] = {}
+        """Made on closing, since the link itself may go on as a keyboard's."""
         self._target = target
         self.reconnect_s = reconnect_s
         self._listeners: dict[str, list[Listener]] = {}
+        self._notifying: set[str] = set()
+        self._paired = False
         self._subscribing = asyncio.Lock()
         self._recovery: asyncio.Task[None] | None = None
         self._ended: DeviceError | None = DeviceError("The bracelet is not connected.")
@@ -50,38 +55,43 @@ class Link:
         return not self._ended and not self._recovery
 
     async def open(self, timeout_s: float) -> None:
-        try:
-            await self._connect(timeout_s)
-        except _LINK_ERRORS as error:
-            raise DeviceError(
-                f"The bracelet was heard but would not connect ({error or 'timed out'}). "
-                "Move closer and try again."
-            ) from error
+        await self._connect(timeout_s)
         self._ended = None
+        if not self.gatt.is_connected:
+            self._on_disconnect(self.gatt)
 
     async def close(self) -> None:
         self._end(DeviceError("The connection to the bracelet has been closed."))
-        if self._recovery:
-            self._recovery.cancel()
-            await asyncio.wait([self._recovery])
-        with suppress(*_LINK_ERRORS):
-            await self.gatt.disconnect()
+        try:
+            if self._recovery:
+                self._recovery.cancel()
+                await asyncio.wait([self._recovery])
+            with suppress(*LINK_ERRORS):
+                for uuid, value in self.parting_writes.items():
+                    await within(limits.SYSTEM_S, self.gatt.write_gatt_char(uuid, value, True))
+        finally:
+            await hang_up(self.gatt)
 
     async def read(self, uuid: str) -> bytes:
-        return bytes(await self._request(lambda: self.gatt.read_gatt_char(uuid)))
+        return bytes(await self._request(lambda: self.gatt.read_gatt_char(uuid), uuid))
 
     async def write(self, uuid: str, value: bytes, *, response: bool = True) -> None:
-        await self._request(lambda: self.gatt.write_gatt_char(uuid, value, response))
+        await self._request(
+            lambda: self.gatt.write_gatt_char(uuid, value, response), uuid, write=True
+        )
 
     async def pair(self) -> None:
         await self._request(self._pair)
 
+    async def unpair(self) -> None:
+        """Remove this computer's half of the bond. On macOS, only the user can."""
+        with suppress(NotImplementedError, *LINK_ERRORS):
+            await within(limits.SYSTEM_S, self.gatt.unpair())
+
     async def subscribe(self, uuid: str, listener: Listener) -> None:
         async with self._subscribing:
-            listeners = self._listeners.setdefault(uuid, [])
-            listeners.append(listener)
-            if len(listeners) == 1:
-                await self._request(lambda: self.gatt.start_notify(uuid, self._on_notification))
+            self._listeners.setdefault(uuid, []).append(listener)
+            await self._request(partial(self._start_notify, uuid), uuid)
 
     async def unsubscribe(self, uuid: str, listener: Listener) -> None:
         async with self._subscribing:
@@ -91,9 +101,8 @@ class Link:
             listeners.remove(listener)
             if not listeners:
                 del self._listeners[uuid]
-                if self.connected:
-                    with suppress(*_LINK_ERRORS):
-                        await self.gatt.stop_notify(uuid)
+                if uuid in self._notifying and not self._ended:
+                    await self._stop_notify(uuid)
 
     async def ready(self) -> None:
         """Wait for a reconnection that is under way."""
@@ -103,25 +112,31 @@ class Link:
             raise self._ended
 
     async def _connect(self, timeout_s: float) -> None:
-        device = await find(self.central, self._target, timeout_s)
-        if device is None:
-            wanted = f"No bracelet {self._target!r}" if self._target else "No bracelet"
-            raise MissingError(
-                f"{wanted} was heard within {timeout_s:g} s. Switch it on, bring it closer, and "
-                "disconnect it from other computers and phones; `bracelet scan` lists those near."
-            )
-        self._target = device.address
-        self.gatt = self.central.client(device, self._on_disconnect)
-        await self.gatt.connect()
+        self.gatt, status = await dial(self.central, self._target, timeout_s, self._on_disconnect)
+        self._target, self._notifying, self._paired = self.gatt.address, set(), False
         try:
-            # The status may be closed to this central, or missing in older firmware.
-            with suppress(BleakCharacteristicNotFoundError, BleakGATTProtocolError):
-                self.clock.anchor(uptime_us(bytes(await self.gatt.read_gatt_char(protocol.STATUS))))
+            if status:
+                self.clock.anchor(uptime_us(status))
             for uuid in list(self._listeners):
-                await self._with_bond(partial(self.gatt.start_notify, uuid, self._on_notification))
+                await self._with_bond(partial(self._start_notify, uuid), uuid)
         except BaseException:
-            await self.gatt.disconnect()
+            await hang_up(self.gatt)
             raise
+
+    async def _start_notify(self, uuid: str) -> None:
+        if uuid in self._listeners and uuid not in self._notifying:
+            await self.gatt.start_notify(uuid, self._on_notification)
+            self._notifying.add(uuid)
+
+    async def _stop_notify(self, uuid: str) -> None:
+        self._notifying.remove(uuid)
+        try:
+            await within(limits.SYSTEM_S, self.gatt.stop_notify(uuid))
+        except TimeoutError:
+            self._notifying.clear()  # or each of the other streams would take as long
+            await hang_up(self.gatt)
+        except LINK_ERRORS:
+            pass
 
     def _on_notification(self, characteristic: BleakGATTCharacteristic, value: bytearray) -> None:
         for listener in self._listeners.get(characteristic.uuid, []):
@@ -132,22 +147,34 @@ class Link:
             self._recovery = asyncio.create_task(self._recover())
 
     async def _recover(self) -> None:
+        refusal: RefusedError | None = None
+
+        async def reconnect() -> None:
+            nonlocal refusal
+            while not self.gatt.is_connected:
+                await hang_up(self.gatt)
+                await asyncio.sleep(_RETRY_S)
+                try:
+                    await self._connect(self.reconnect_s)
+                except (BraceletError, *LINK_ERRORS) as error:
+                    # A weak link can look like a refusal, so a recording does not end on one.
+                    refusal = error if isinstance(error, RefusedError) else None
+
         try:
-            async with asyncio.timeout(self.reconnect_s):
-                while not self.gatt.is_connected:
-                    await asyncio.sleep(_RETRY_S)
-                    with suppress(BraceletError, *_LINK_ERRORS):
-                        await self._connect(self.reconnect_s)
+            await within(self.reconnect_s, reconnect())
             self.reconnections += 1
         except TimeoutError:
+            advice = refusal or "Check that it is switched on, charged and in range."
             self._end(
                 DeviceError(
-                    f"The link to the bracelet was lost and not back within {self.reconnect_s:g} "
-                    "s. Check that it is switched on, charged and in range."
+                    "The link to the bracelet was lost and not back within "
+                    f"{self.reconnect_s:g} s. {advice}"
                 )
             )
         finally:
             self._recovery = None
+        if not self.gatt.is_connected:
+            self._on_disconnect(self.gatt)
 
     def _end(self, error: DeviceError) -> None:
         self._ended = self._ended or error
@@ -156,29 +183,31 @@ class Link:
                 listener.fail(self._ended)
 
     async def _pair(self) -> None:
-        try:
-            with suppress(NotImplementedError):  # macOS pairs by itself when a request needs it
-                await self.gatt.pair()
-        except BleakError as error:
-            raise RefusedError(
-                "The bracelet refused to pair. It accepts a new computer only just after power-on: "
-                "switch it off and on, and try again.",
-                AttError.INSUFFICIENT_AUTHENTICATION,
-            ) from error
+        await pairing.pair(self.gatt)
+        self._paired = True
 
-    async def _with_bond(self, operation: Callable[[], Awaitable[T]]) -> T:
-        try:
-            return await operation()
-        except BleakGATTProtocolError as error:
-            if error.args[0] not in _NEEDS_BOND:
-                raise
-        await self._pair()
-        return await operation()
+    async def _with_bond(
+        self, operation: Callable[[], Awaitable[T]], uuid: str | None, write: bool = False
+    ) -> T:
+        if uuid and not self._paired and pairing.needs_bond(self.gatt, uuid, write=write):
+            await within(limits.REQUEST_S, self._pair())
+        while True:
+            try:
+                return await within(limits.REQUEST_S, operation())
+            except BleakError as error:
+                if not pairing.lacks_bond(error):
+                    raise
+                if self._paired:
+                    raise pairing.forgotten(self.gatt) from error
+            await within(limits.REQUEST_S, self._pair())
 
-    async def _request(self, operation: Callable[[], Awaitable[T]]) -> T:
+    async def _request(
+        self, operation: Callable[[], Awaitable[T]], uuid: str | None = None, *, write: bool = False
+    ) -> T:
         await self.ready()
+        gatt = self.gatt
         try:
-            return await self._with_bond(operation)
+            return await self._with_bond(operation, uuid, write)
         except BleakCharacteristicNotFoundError as error:
             raise MissingError(
                 f"The bracelet's firmware has no characteristic {error.char_specifier}. "
@@ -186,9 +215,14 @@ class Link:
             ) from error
         except BleakGATTProtocolError as error:
             code, text = error.args
+            if code == AttError.UNLIKELY_ERROR and await gatt.was_lost():
+                raise _silence(_LOST) from error
             raise RefusedError(f"The bracelet refused the request: {text}.", code) from error
-        except _LINK_ERRORS as error:
-            raise DeviceError(
-                f"The bracelet stopped answering ({error or 'timed out'}). "
-                "Check that it is switched on and in range."
-            ) from error
+        except LINK_ERRORS as error:
+            raise _silence(cause(error) if gatt.is_connected else _LOST) from error
+
+
+def _silence(why: str) -> DeviceError:
+    return DeviceError(
+        f"The bracelet stopped answering ({why}). Check that it is switched on and in range."
+    )

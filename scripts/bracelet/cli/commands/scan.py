@@ -18,7 +18,7 @@ def scan(
     seconds: Annotated[float, typer.Option(min=0.1, help="How long to listen.")] = 5.0,
     as_json: options.Json = False,
 ) -> None:
-    """List the bracelets in range, the nearest first.
+    """List the bracelets in range: those connected to this computer, then the nearest.
 
     Example: bracelet scan --seconds 10
     """
@@ -35,5 +35,5 @@ def scan(
     if as_json:
         output.print_json({"devices": found})
     else:
-        rows = [(heard.name or "", heard.address, f"{heard.rssi_dbm} dBm") for heard in found]
+        rows = [(heard.name or "", heard.address, heard.signal) for heard in found]
         output.print_table(("Name", "Address", "Signal"), rows)
