@@ -1,0 +1,49 @@
+"""The emulated computer's Bluetooth adapter: our simulated controller, on a serial port."""
+
+import math
+
+from bumble.transport.common import PacketParser
+
+from bracelet.ble.air import Air
+from bracelet.ble.controller import Controller
+
+
+class Adapter(Controller):
+    def __init__(self, reader, writer):
+        super().__init__("linux", Air(), "00:1B:DC:00:00:01")
+        self._reader = reader
+        self.host = _Port(writer)
+        self.join(self.link)
+
+    def join(self, air):
+        """Come within range of another simulation."""
+        self.link.remove_controller(self)
+        self.link = air
+        air.add_controller(self)
+        self.connections = 0
+        """How many it has made there."""
+        self.deaf = False
+        """While true, links stay up but no data arrives."""
+        self.cut_after = math.inf
+        """The link breaks, once, in place of the packet that would follow so many."""
+
+    async def serve(self):
+        parser = PacketParser(self)
+        while data := await self._reader.read(4096):
+            parser.feed_data(data)
+
+    def create_le_connection(self, peer_address):
+        self.connections += 1
+        super().create_le_connection(peer_address)
+
+    def on_link_acl_data(self, *packet):
+        self.cut_after -= 1
+        if self.cut_after == -1:
+            self.cut()
+        elif not self.deaf:
+            super().on_link_acl_data(*packet)
+
+
+class _Port:
+    def __init__(self, writer):
+        self.on_packet = writer.write

@@ -1,0 +1,28 @@
+"""What the bracelet's owner does, away from the computer."""
+
+from bracelet.bodies.simulation import WEARER_SEED
+from bracelet.keys import Profile, push_bindings
+from bracelet.synth import Wearer
+from support.environment import ROOT
+
+DEFAULT_MODEL = ROOT / "app" / "model" / "default.tflite"
+PROFILE = Profile("test").bind("make_fist", "ctrl+t").bind("circle_left", "volume_down")
+
+# From linux/input-event-codes.h.
+KEY_T, KEY_LEFTCTRL, KEY_VOLUMEDOWN = 20, 29, 114
+CTRL_T = [(KEY_LEFTCTRL, True), (KEY_T, True), (KEY_LEFTCTRL, False), (KEY_T, False)]
+VOLUME_DOWN = [(KEY_VOLUMEDOWN, True), (KEY_VOLUMEDOWN, False)]
+
+
+async def bind_keys(device):
+    await device.configure(sleep_delay_s=0)
+    await push_bindings(device, PROFILE)
+
+
+async def require_bond(device):
+    await device.configure(require_bond=True)
+
+
+async def perform(body, *gestures):
+    await body.sleep(1)
+    await body.play(Wearer(WEARER_SEED).perform(gestures).samples)

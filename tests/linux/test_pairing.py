@@ -1,0 +1,63 @@
+"""Pairing from a command, and bonds that only one side has."""
+
+from contextlib import nullcontext
+
+import pytest
+from linux.computer import ADAPTER
+from linux.owner import bind_keys, require_bond
+
+from bracelet.bodies.simulation import ADDRESS
+
+pytestmark = pytest.mark.asyncio(loop_scope="session")
+
+# What makes the computer pair: the command, a closed bracelet, or BlueZ's liking for keyboards.
+REASONS = {
+    "asked": (None, ["bonds", "--pair"]),
+    "write": (None, ["settings", "--sleep-delay", 5]),
+    "closed": (require_bond, ["info"]),
+    "keyboard": (bind_keys, ["info"]),
+}
+
+
+@pytest.mark.parametrize(
+    ("reason", "desktop"),
+    [*((reason, False) for reason in REASONS), ("write", True), ("closed", True)],
+)
+async def test_a_command_pairs_with_no_help(nearby, computer, terminal, reason, desktop):
+    prepare, command = REASONS[reason]
+    async with nearby(prepare), computer.desktop_agent() if desktop else nullcontext():
+        await terminal.run(*command)
+        assert (await computer.properties())["Bonded"]
+        await computer.until(ADAPTER, Pairable=desktop)
+
+
+@pytest.mark.parametrize("reason", ["write", "closed", "keyboard"])
+async def test_too_late_to_pair_it_says_to_switch_off_and_on(nearby, terminal, reason):
+    prepare, command = REASONS[reason]
+    async with nearby(prepare, too_late_to_pair=True):
+        message = await terminal.error(*command)
+    assert "refused to pair" in message
+    assert "switch it off and on" in message
+
+
+@pytest.mark.parametrize("keyboard", [False, True], ids=["plain", "keyboard"])
+async def test_a_bond_that_the_bracelet_lost_gets_advice_that_works(
+    nearby, computer, terminal, keyboard
+):
+    async with nearby(bind_keys if keyboard else None):
+        await computer.pair()
+    async with nearby() as erased:
+        assert f"bluetoothctl remove {ADDRESS}" in await terminal.error("info")
+        if not keyboard:  # BlueZ never stops calling a keyboard
+            assert computer.adapter.connections <= 5
+        await computer.forget()
+        await erased.restart()
+        assert (await terminal.run("bonds", "--pair"))["count"] == 1
+
+
+async def test_clearing_the_bonds_clears_this_computers_too(nearby, computer, terminal):
+    async with nearby(speed=0.1) as body:  # or it hangs up before a busy guest has its answer
+        await terminal.run("bonds", "--pair", "--clear")
+        assert not (await computer.properties()).get("Paired")
+        await body.sleep(0.3)
+        assert (await terminal.run("bonds"))["count"] == 0
