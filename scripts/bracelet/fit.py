@@ -109,7 +109,7 @@ class FitMeter:
     def add(self, block: Block) -> Fit | None:
         """The fit now; None in the first second, and for a second after lost data."""
         count = len(block.samples)
-        whole = dict(zip(block.channels, block.valid.all(axis=0), strict=True))
+        whole = {name: block.valid[:, n].all() for n, name in enumerate(block.channels)}
         names = [name for name in block.channels if name in QVAR]
         for name in names:
             self._absent[name] = 0 if whole[name] else self._absent[name] + count
