@@ -27,7 +27,7 @@ COUNTDOWN_S = 3
 EVERYDAY_S = 30.0
 
 _MAX_SPOILT_IN_A_ROW = 5
-_GRACE_S = 3.0
+_GRACE_S = 20.0  # for late blocks: a poor link can fall many seconds behind
 
 Cue = Callable[[str, int], None]
 """Told "wait" or "go", and the seconds left of that, once a second."""

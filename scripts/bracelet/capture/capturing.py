@@ -20,8 +20,9 @@ from bracelet.errors import DeviceError, InputError
 from bracelet.progress import Progress, silent
 from bracelet.waiting import first_of
 
-# Past its length, how long a capture waits for data that may never come.
-_GRACE_S = 5.0
+# Past its length, how long a capture waits for data that may never come. The bracelet holds
+# five seconds of streams, and a poor link takes longer than that to catch up.
+_GRACE_S = 20.0
 
 
 @dataclass(frozen=True)
