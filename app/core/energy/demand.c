@@ -18,3 +18,14 @@ enum qb_sensor_mode qb_demand_mode(const struct qb_demand *demand, uint8_t senso
 	}
 	return demand->recognised ? QB_SENSOR_MODE_WATCHING : QB_SENSOR_MODE_OFF;
 }
+
+bool qb_demand_thrifty(const struct qb_demand *demand, const struct qb_settings *settings,
+		       uint8_t sensor)
+{
+	const enum qb_sensor_mode mode = qb_demand_mode(demand, sensor);
+
+	if (sensor != QB_IMU_SENSOR) {
+		return mode == QB_SENSOR_MODE_SAMPLING && settings->flags & QB_SETTINGS_NORMAL_MODE;
+	}
+	return mode == QB_SENSOR_MODE_WATCHING && settings->flags & QB_SETTINGS_WAKE_GESTURE;
+}

@@ -4,7 +4,9 @@
 
 #include <string.h>
 
-#define KNOWN_FLAGS           (QB_SETTINGS_SLEEP_WHILE_WALKING | QB_SETTINGS_REQUIRE_BOND)
+#define KNOWN_FLAGS                                                                                \
+	(QB_SETTINGS_SLEEP_WHILE_WALKING | QB_SETTINGS_REQUIRE_BOND | QB_SETTINGS_WAKE_GESTURE |   \
+	 QB_SETTINGS_NORMAL_MODE)
 #define DEFAULT_SLEEP_DELAY_S 30
 
 void qb_settings_default(struct qb_settings *settings)

@@ -15,6 +15,7 @@
 #define POWER_UP_MS  10
 #define RESET_MS     30
 #define PPM_PER_TRIM 1300
+#define FIFO_WORD    7 /* bytes: a tag, and three values */
 #define HAS_PINS     DT_ANY_INST_HAS_PROP_STATUS_OKAY(drdy_gpios)
 
 struct config {
@@ -28,6 +29,7 @@ struct config {
 struct data {
 	struct lsm6dsv16x_qvar_info info;
 	enum qb_sensor_mode mode;
+	bool thrifty;
 	bool gyro_started;
 	struct qb_sample fetched;
 	const struct device *dev;
@@ -92,13 +94,24 @@ int lsm6dsv16x_qvar_reset(const struct device *dev)
 	return 0;
 }
 
+/* Leaving continuous mode empties it. */
+static bool set_fifo(const stmdev_ctx_t *ctx, bool on)
+{
+	return !lsm6dsv16x_fifo_xl_batch_set(ctx, on ? LSM6DSV16X_XL_BATCHED_AT_30Hz
+						     : LSM6DSV16X_XL_NOT_BATCHED) &&
+	       !lsm6dsv16x_fifo_mode_set(ctx, on ? LSM6DSV16X_STREAM_MODE : LSM6DSV16X_BYPASS_MODE);
+}
+
 /* QVAR may be switched only while the accelerometer and the gyro are powered down. */
-static bool restart(const struct config *config, enum qb_sensor_mode mode)
+static bool restart(const struct config *config, enum qb_sensor_mode mode, bool thrifty)
 {
 	const stmdev_ctx_t *ctx = &config->ctx;
 	const bool sampling = mode >= QB_SENSOR_MODE_SAMPLING;
 	const lsm6dsv16x_data_rate_t rate =
 		sampling ? LSM6DSV16X_ODR_AT_240Hz : LSM6DSV16X_ODR_AT_30Hz;
+	const lsm6dsv16x_xl_mode_t power = !sampling ? LSM6DSV16X_XL_LOW_POWER_8_AVG_MD
+					   : thrifty ? LSM6DSV16X_XL_NORMAL_MD
+						     : LSM6DSV16X_XL_HIGH_PERFORMANCE_MD;
 	/* Written whole, since ST's own call for routing interrupts rewrites this register. */
 	lsm6dsv16x_ctrl7_t ctrl7 = {
 		.ah_qvar_en = sampling,
@@ -109,18 +122,19 @@ static bool restart(const struct config *config, enum qb_sensor_mode mode)
 	return !lsm6dsv16x_gy_data_rate_set(ctx, LSM6DSV16X_ODR_OFF) &&
 	       !lsm6dsv16x_xl_data_rate_set(ctx, LSM6DSV16X_ODR_OFF) &&
 	       !lsm6dsv16x_write_reg(ctx, LSM6DSV16X_CTRL7, (uint8_t *)&ctrl7, 1) &&
-	       !lsm6dsv16x_xl_mode_set(ctx, sampling ? LSM6DSV16X_XL_HIGH_PERFORMANCE_MD
-						     : LSM6DSV16X_XL_LOW_POWER_8_AVG_MD) &&
+	       !lsm6dsv16x_xl_mode_set(ctx, power) &&
+	       set_fifo(ctx, thrifty && mode == QB_SENSOR_MODE_WATCHING) &&
 	       (mode == QB_SENSOR_MODE_OFF || !lsm6dsv16x_xl_data_rate_set(ctx, rate));
 }
 
-int lsm6dsv16x_qvar_set_mode(const struct device *dev, enum qb_sensor_mode mode)
+static int set_mode(const struct device *dev, enum qb_sensor_mode mode, bool thrifty)
 {
 	const struct config *config = dev->config;
 	struct data *data = dev->data;
 	const bool gyro = mode == QB_SENSOR_MODE_WITH_GYRO;
 
-	if (MIN(mode, data->mode) < QB_SENSOR_MODE_SAMPLING && !restart(config, mode)) {
+	if ((MIN(mode, data->mode) < QB_SENSOR_MODE_SAMPLING || thrifty != data->thrifty) &&
+	    !restart(config, mode, thrifty)) {
 		return -EIO;
 	}
 	if (lsm6dsv16x_gy_data_rate_set(&config->ctx,
@@ -128,8 +142,19 @@ int lsm6dsv16x_qvar_set_mode(const struct device *dev, enum qb_sensor_mode mode)
 		return -EIO;
 	}
 	data->mode = mode;
+	data->thrifty = thrifty;
 	data->gyro_started = false;
 	return 0;
+}
+
+int lsm6dsv16x_qvar_set_mode(const struct device *dev, enum qb_sensor_mode mode)
+{
+	return set_mode(dev, mode, false);
+}
+
+int lsm6dsv16x_qvar_set_thrifty_mode(const struct device *dev, enum qb_sensor_mode mode)
+{
+	return set_mode(dev, mode, true);
 }
 
 static void unpack(int16_t *values, const uint8_t *bytes, size_t count)
@@ -199,6 +224,31 @@ int lsm6dsv16x_qvar_read_latest(const struct device *dev, struct qb_sample *samp
 		return -EIO;
 	}
 	return ctrl7.ah_qvar_en ? 0 : -ECONNRESET;
+}
+
+int lsm6dsv16x_qvar_read_batch(const struct device *dev, int16_t accelerations[][3])
+{
+	const stmdev_ctx_t *ctx = &((const struct config *)dev->config)->ctx;
+	uint8_t level[2], words[LSM6DSV16X_QVAR_MAX_BATCH][FIFO_WORD];
+	int taken = 0;
+
+	if (lsm6dsv16x_read_reg(ctx, LSM6DSV16X_FIFO_STATUS1, level, sizeof(level))) {
+		return -EIO;
+	}
+
+	const size_t count = MIN(sys_get_le16(level) & BIT_MASK(9), ARRAY_SIZE(words));
+
+	/* After a word's last register, the address goes back to its first. */
+	if (count && lsm6dsv16x_read_reg(ctx, LSM6DSV16X_FIFO_DATA_OUT_TAG, (uint8_t *)words,
+					 count * FIFO_WORD)) {
+		return -EIO;
+	}
+	for (size_t i = 0; i < count; i++) {
+		if (words[i][0] >> 3 == LSM6DSV16X_XL_NC_TAG) {
+			unpack(accelerations[taken++], &words[i][1], 3);
+		}
+	}
+	return taken ?: -ENODATA;
 }
 
 const struct lsm6dsv16x_qvar_info *lsm6dsv16x_qvar_info(const struct device *dev)

@@ -20,6 +20,8 @@ LOG_MODULE_REGISTER(lsm6dsv16x_emul, CONFIG_SENSOR_LOG_LEVEL);
 enum {
 	FUNC_CFG_ACCESS = 0x01,
 	IF_CFG = 0x03,
+	FIFO_CTRL3 = 0x09,
+	FIFO_CTRL4,
 	WHO_AM_I = 0x0f,
 	CTRL1,
 	CTRL2,
@@ -27,11 +29,14 @@ enum {
 	CTRL6 = 0x15,
 	CTRL7,
 	CTRL8,
+	FIFO_STATUS1 = 0x1b,
 	STATUS = 0x1e,
 	OUT_GYRO = 0x22,
 	OUT_ACC = 0x28,
 	OUT_QVAR = 0x3a,
 	INTERNAL_FREQ_FINE = 0x4f,
+	FIFO_OUT_TAG = 0x78,
+	FIFO_OUT_LAST = 0x7e,
 	REGISTER_COUNT = 0x80,
 };
 
@@ -51,6 +56,9 @@ enum {
 	ODR_240_HZ = 7,
 	MODE_HIGH_PERFORMANCE = 0,
 	MODE_NORMAL = 7,
+	FIFO_CONTINUOUS = 6,
+	FIFO_ACC_TAG = 2 << 3,
+	FIFO_DEPTH = 32, /* the part holds more */
 	POWER_UP_MS = 10,
 	SW_POR_MS = 30,
 	BUS_TIMEOUT_MS = 20,
@@ -69,7 +77,8 @@ struct config {
 struct data {
 	const struct emul *target;
 	uint8_t registers[REGISTER_COUNT];
-	bool qvar_refused; /* it was enabled out of order, and gives nothing */
+	uint8_t fifo[FIFO_DEPTH][6]; /* the oldest first; FIFO_STATUS1 counts them */
+	bool qvar_refused;           /* it was enabled out of order, and gives nothing */
 	int64_t awake_ms;
 	uint64_t due;
 	int32_t drift_ppm;
@@ -120,6 +129,29 @@ static void put(struct data *data, uint8_t reg, int32_t value)
 	sys_put_le16((uint16_t)CLAMP(value, INT16_MIN, INT16_MAX), &data->registers[reg]);
 }
 
+static void drop_oldest(struct data *data)
+{
+	memmove(data->fifo[0], data->fifo[1], sizeof(data->fifo) - sizeof(data->fifo[0]));
+	data->registers[FIFO_STATUS1]--;
+}
+
+/* Only the accelerometer is batched, and only at its own rate. */
+static void batch(struct data *data)
+{
+	uint8_t *registers = data->registers;
+
+	if ((registers[FIFO_CTRL4] & 7) != FIFO_CONTINUOUS || !ODR(registers[FIFO_CTRL3])) {
+		return;
+	}
+	if (ODR(registers[FIFO_CTRL3]) != ODR(registers[CTRL1])) {
+		violate(data, "batching at another rate than the accelerometer's");
+	}
+	if (registers[FIFO_STATUS1] == FIFO_DEPTH) {
+		drop_oldest(data);
+	}
+	memcpy(data->fifo[registers[FIFO_STATUS1]++], &registers[OUT_ACC], sizeof(data->fifo[0]));
+}
+
 static void take_sample(struct data *data, uint8_t channel)
 {
 	uint8_t *registers = data->registers;
@@ -136,6 +168,7 @@ static void take_sample(struct data *data, uint8_t channel)
 				    (registers[CTRL6] & 7));
 		}
 	}
+	batch(data);
 	registers[STATUS] |= ACC_READY | (ODR(registers[CTRL2]) ? GYRO_READY : 0);
 	if (gives_qvar(data)) {
 		const int16_t qvar = values ? values[QB_QVAR_0 + channel] : count;
@@ -184,7 +217,7 @@ static void write_register(struct data *data, uint8_t reg, uint8_t value)
 {
 	uint8_t *registers = data->registers;
 
-	if (reg == WHO_AM_I || (reg >= STATUS && reg <= INTERNAL_FREQ_FINE)) {
+	if (reg == WHO_AM_I || (reg >= FIFO_STATUS1 && reg <= INTERNAL_FREQ_FINE)) {
 		violate(data, "a write to a read-only register");
 		return;
 	}
@@ -199,6 +232,9 @@ static void write_register(struct data *data, uint8_t reg, uint8_t value)
 		data->due = ROUND_UP(now() + 1, (uint64_t)QB_FRAME_SAMPLES << FRACTION);
 		registers[STATUS] = 0;
 	}
+	if (reg == FIFO_CTRL4 && !(value & 7)) {
+		registers[FIFO_STATUS1] = 0;
+	}
 	registers[reg] = value;
 	if (reg == FUNC_CFG_ACCESS && value & SW_POR) {
 		power_up(data, SW_POR_MS);
@@ -212,6 +248,13 @@ static uint8_t read_register(struct data *data, uint8_t reg)
 			     : IN_RANGE(reg, OUT_GYRO, OUT_GYRO + 5) ? GYRO_READY
 								     : 0;
 
+	if (reg == FIFO_OUT_TAG && !data->registers[FIFO_STATUS1]) {
+		violate(data, "a read of the empty FIFO");
+	} else if (reg == FIFO_OUT_TAG) {
+		data->registers[reg] = FIFO_ACC_TAG;
+		memcpy(&data->registers[reg + 1], data->fifo[0], sizeof(data->fifo[0]));
+		drop_oldest(data);
+	}
 	data->registers[STATUS] &= ~flag;
 	return data->registers[reg];
 }
@@ -226,7 +269,8 @@ static int exchange(struct data *data, const struct i2c_msg *msgs, int count)
 	}
 	catch_up(data->target);
 	for (int m = 0; m < count; m++) {
-		for (uint32_t i = m == 0; i < msgs[m].len; i++, reg += step) {
+		for (uint32_t i = m == 0; i < msgs[m].len;
+		     i++, reg = reg == FIFO_OUT_LAST ? FIFO_OUT_TAG : reg + step) {
 			if (msgs[m].flags & I2C_MSG_READ) {
 				msgs[m].buf[i] = read_register(data, reg % REGISTER_COUNT);
 			} else {

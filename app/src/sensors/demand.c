@@ -10,13 +10,14 @@
 
 ZBUS_CHAN_DEFINE(asleep_channel, bool, NULL, NULL, ZBUS_OBSERVERS_EMPTY, false);
 
-/* Bit n is set while sensor n should be on. */
-static K_EVENT_DEFINE(wanted);
+/* Bit n is set when sensor n has something else to do. */
+static K_EVENT_DEFINE(news);
 static K_MUTEX_DEFINE(lock);
 static struct qb_demand demand;
 static struct qb_activity activity;
 static struct qb_settings settings;
 static uint8_t modes[QB_SENSOR_COUNT];
+static bool thrifty[QB_SENSOR_COUNT];
 
 /* Call it with the lock held, after any change. */
 static void apply(void)
@@ -26,23 +27,38 @@ static void apply(void)
 
 	demand.asleep = activity.asleep;
 	for (uint8_t sensor = 0; sensor < QB_SENSOR_COUNT; sensor++) {
-		modes[sensor] = qb_demand_mode(&demand, sensor);
-		WRITE_BIT(sensors, sensor, modes[sensor] != QB_SENSOR_MODE_OFF);
+		const uint8_t mode = qb_demand_mode(&demand, sensor);
+		const bool thrift = qb_demand_thrifty(&demand, &settings, sensor);
+
+		WRITE_BIT(sensors, sensor, mode != modes[sensor] || thrift != thrifty[sensor]);
+		modes[sensor] = mode;
+		thrifty[sensor] = thrift;
 	}
-	k_event_set(&wanted, sensors);
+	k_event_post(&news, sensors);
 	if (changed) {
 		zbus_chan_pub(&asleep_channel, &demand.asleep, K_FOREVER);
 	}
 }
 
-void demand_wait(uint8_t sensor)
+void demand_sleep(uint8_t sensor, k_timeout_t timeout)
 {
-	k_event_wait(&wanted, BIT(sensor), false, K_FOREVER);
+	k_event_wait(&news, BIT(sensor), false, timeout);
+	k_event_clear(&news, BIT(sensor));
 }
 
 enum qb_sensor_mode demand_mode(uint8_t sensor)
 {
 	return modes[sensor];
+}
+
+bool demand_thrifty(uint8_t sensor)
+{
+	return thrifty[sensor];
+}
+
+unsigned int demand_batch(void)
+{
+	return qb_activity_batch(&activity);
 }
 
 void demand_observe(enum qb_sensor_mode mode, const struct qb_sample *sample)
@@ -69,11 +85,21 @@ bool sensors_asleep(void)
 	return demand.asleep;
 }
 
+bool sensors_waiting(void)
+{
+	return qb_activity_waiting(&activity, &settings);
+}
+
+bool sensors_masked(void)
+{
+	return qb_activity_masks(&activity, &settings);
+}
+
 void sensors_request_frames(uint16_t channels)
 {
 	k_mutex_lock(&lock, K_FOREVER);
 	demand.recognised = channels;
-	qb_activity_wake(&activity);
+	qb_activity_start(&activity, &settings);
 	apply();
 	k_mutex_unlock(&lock);
 }

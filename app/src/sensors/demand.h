@@ -4,15 +4,23 @@
 
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
+#include <zephyr/kernel.h>
 
 #include <qb/sample.h>
 #include <qb/status.h>
 
-/* Waits until there is something for this sensor to do. */
-void demand_wait(uint8_t sensor);
+/* Waits until the timeout, or until there is something else for this sensor to do. */
+void demand_sleep(uint8_t sensor, k_timeout_t timeout);
 
 enum qb_sensor_mode demand_mode(uint8_t sensor);
+
+/* Whether that mode is to be the driver's thrifty one. */
+bool demand_thrifty(uint8_t sensor);
+
+/* How many samples QB_IMU_SENSOR may gather while it watches thriftily. */
+unsigned int demand_batch(void);
 
 /* Takes each sample of QB_IMU_SENSOR, and NULL when that sensor fails. */
 void demand_observe(enum qb_sensor_mode mode, const struct qb_sample *sample);

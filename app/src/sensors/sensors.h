@@ -38,6 +38,12 @@ uint16_t sensors_available(void);
 
 bool sensors_asleep(void);
 
+/* Whether it is asleep until the wake gesture. */
+bool sensors_waiting(void);
+
+/* Whether a gesture that is recognised now is the wake gesture, and must be dropped. */
+bool sensors_masked(void);
+
 /* Fills in activity and sensors. */
 void sensors_status(struct qb_status *status);
 

@@ -18,15 +18,18 @@
 LOG_MODULE_REGISTER(sensors);
 
 #define WATCH_PERIOD_US       (USEC_PER_SEC / QB_WATCH_RATE_HZ)
+#define POLLS_PER_FEED        32
 #define RETRY_MS              500
 /* A sensor that answers this many polls without a sample has lost its configuration. */
-#define MAX_EMPTY_POLLS       24
+#define MAX_EMPTY_POLLS       30
 #define MAX_EMPTY_WATCH_POLLS 4
 
 struct sensor {
 	const struct device *dev;
 	uint8_t number;
 	uint8_t empty_polls;
+	bool thrifty;
+	uint64_t polled_us;
 	struct qb_poll poll;
 	struct qb_sensor_status status;
 	uint32_t mode_since_ms;
@@ -49,11 +52,6 @@ static K_THREAD_STACK_ARRAY_DEFINE(stacks, ARRAY_SIZE(sensors), CONFIG_BRACELET_
 static struct qb_aligner aligner;
 static sensors_sink *pass_on;
 
-static uint32_t now_us(void)
-{
-	return (uint32_t)sensors_time_us();
-}
-
 static void note_mode(struct sensor *sensor, enum qb_sensor_mode mode)
 {
 	const uint32_t now_ms = k_uptime_get_32();
@@ -64,58 +62,109 @@ static void note_mode(struct sensor *sensor, enum qb_sensor_mode mode)
 	sensor->empty_polls = 0;
 }
 
-static int enter_mode(struct sensor *sensor, enum qb_sensor_mode mode)
+static int enter_mode(struct sensor *sensor, enum qb_sensor_mode mode, bool thrifty)
 {
 	const struct lsm6dsv16x_qvar_info *info = lsm6dsv16x_qvar_info(sensor->dev);
-	const int error = lsm6dsv16x_qvar_set_mode(sensor->dev, mode);
+	const int error = thrifty ? lsm6dsv16x_qvar_set_thrifty_mode(sensor->dev, mode)
+				  : lsm6dsv16x_qvar_set_mode(sensor->dev, mode);
 
-	if (MIN(mode, sensor->status.mode) < QB_SENSOR_MODE_SAMPLING) {
-		qb_poll_start(&sensor->poll, now_us(), info->rate_ppm, info->signalled);
+	if (MIN(mode, sensor->status.mode) < QB_SENSOR_MODE_SAMPLING ||
+	    thrifty != sensor->thrifty) {
+		/* Every sensor counts its slots from boot, so their wake-ups fall together. */
+		sensor->polled_us = sensors_time_us() / QB_POLL_RETRY_US * QB_POLL_RETRY_US;
+		qb_poll_start(&sensor->poll, (uint32_t)sensor->polled_us, info->rate_ppm,
+			      info->signalled);
 	}
+	sensor->thrifty = thrifty;
 	note_mode(sensor, mode);
 	return error;
 }
 
-static void wait_for_sample(struct sensor *sensor)
+static int count_empty_poll(struct sensor *sensor, unsigned int most)
 {
-	if (sensor->status.mode == QB_SENSOR_MODE_WATCHING) {
-		k_usleep(WATCH_PERIOD_US);
-	} else if (lsm6dsv16x_qvar_info(sensor->dev)->signalled) {
-		k_sem_take(&sensor->signal, K_USEC(2 * QB_SAMPLE_PERIOD_US));
-	} else {
-		k_usleep(MAX((int32_t)(sensor->poll.due_us - now_us()), 0));
-	}
-	sensor->status.wakeups++;
+	return ++sensor->empty_polls < most ? 0 : -ENODATA;
 }
 
-static int take_sample(struct sensor *sensor)
+/* Returns whether the status must then be asked, to tell a new sample from the last. */
+static bool wait_for_sample(struct sensor *sensor, bool signalled)
 {
-	const bool watching = sensor->status.mode == QB_SENSOR_MODE_WATCHING;
-	const uint32_t polled_us = now_us();
-	struct qb_sample sample;
-	const int error = lsm6dsv16x_qvar_read(sensor->dev, &sample);
-
-	if (error == -ENODATA) {
-		qb_poll_empty(&sensor->poll, polled_us);
-		return ++sensor->empty_polls < (watching ? MAX_EMPTY_WATCH_POLLS : MAX_EMPTY_POLLS)
-			       ? 0
-			       : error;
+	if (signalled) {
+		/* A pulse that came before this wait may be that of the sample just read. */
+		return !k_sem_take(&sensor->signal, K_NO_WAIT) ||
+		       k_sem_take(&sensor->signal, K_USEC(2 * QB_SAMPLE_PERIOD_US));
 	}
-	if (error) {
+
+	const int32_t wait_us = (int32_t)(sensor->poll.due_us - (uint32_t)sensor->polled_us);
+
+	k_sem_take(&sensor->signal, K_TIMEOUT_ABS_US(sensor->polled_us + wait_us));
+	return !sensor->poll.blind;
+}
+
+static int sample(struct sensor *sensor)
+{
+	const bool signalled = lsm6dsv16x_qvar_info(sensor->dev)->signalled;
+	const bool ask = wait_for_sample(sensor, signalled);
+	struct qb_sample sample;
+	const int error = ask ? lsm6dsv16x_qvar_read(sensor->dev, &sample)
+			      : lsm6dsv16x_qvar_read_latest(sensor->dev, &sample);
+
+	sensor->polled_us = sensors_time_us();
+	if (error == -ENODATA) {
+		qb_poll_empty(&sensor->poll, (uint32_t)sensor->polled_us);
+		return count_empty_poll(sensor, MAX_EMPTY_POLLS);
+	}
+	if (error || !qb_poll_value(&sensor->poll, (uint32_t)sensor->polled_us, sample.qvar,
+				    ask || signalled)) {
 		return error;
 	}
+	sample.time_us = sensor->poll.sample_us;
 	sensor->empty_polls = 0;
 	sensor->status.samples_read++;
-	if (!watching) {
-		sample.time_us = qb_poll_sample(&sensor->poll, polled_us);
-		sensor->status.samples_missed += sensor->poll.missed;
-		qb_aligner_put(&aligner, sensor->number, &sample);
-		pass_on(sensor->number, &sample);
-	}
+	sensor->status.samples_missed += sensor->poll.missed;
+	qb_aligner_put(&aligner, sensor->number, &sample);
+	pass_on(sensor->number, &sample);
 	if (sensor->number == QB_IMU_SENSOR) {
 		demand_observe(sensor->status.mode, &sample);
 	}
 	return 0;
+}
+
+static void observe(struct sensor *sensor, const struct qb_sample *sample)
+{
+	sensor->empty_polls = 0;
+	sensor->status.samples_read++;
+	demand_observe(QB_SENSOR_MODE_WATCHING, sample);
+}
+
+static int watch(struct sensor *sensor)
+{
+	struct qb_sample sample;
+
+	k_usleep(WATCH_PERIOD_US);
+
+	const int error = lsm6dsv16x_qvar_read(sensor->dev, &sample);
+
+	if (!error) {
+		observe(sensor, &sample);
+	}
+	return error == -ENODATA ? count_empty_poll(sensor, MAX_EMPTY_WATCH_POLLS) : error;
+}
+
+static int watch_in_batches(struct sensor *sensor)
+{
+	int16_t batch[LSM6DSV16X_QVAR_MAX_BATCH][3];
+
+	demand_sleep(sensor->number, K_USEC(demand_batch() * WATCH_PERIOD_US));
+
+	const int count = lsm6dsv16x_qvar_read_batch(sensor->dev, batch);
+
+	for (int i = 0; i < count; i++) {
+		observe(sensor, &(struct qb_sample){
+					.channels = QB_ACC_CHANNELS,
+					.imu = {batch[i][0], batch[i][1], batch[i][2]},
+				});
+	}
+	return count == -ENODATA ? count_empty_poll(sensor, MAX_EMPTY_WATCH_POLLS) : MIN(count, 0);
 }
 
 /* Returns only with an error. */
@@ -125,16 +174,24 @@ static int serve(struct sensor *sensor)
 
 	while (!error) {
 		const enum qb_sensor_mode mode = demand_mode(sensor->number);
+		const bool thrifty = demand_thrifty(sensor->number);
 
-		watchdog_feed(&sensor->watchdog);
-		if (mode != sensor->status.mode) {
-			error = enter_mode(sensor, mode);
+		if (mode != sensor->status.mode || thrifty != sensor->thrifty) {
+			watchdog_feed(&sensor->watchdog);
+			error = enter_mode(sensor, mode, thrifty);
 		} else if (mode == QB_SENSOR_MODE_OFF) {
 			watchdog_pause(&sensor->watchdog);
-			demand_wait(sensor->number);
+			demand_sleep(sensor->number, K_FOREVER);
+		} else if (mode == QB_SENSOR_MODE_WATCHING) {
+			watchdog_feed(&sensor->watchdog);
+			sensor->status.wakeups++;
+			error = thrifty ? watch_in_batches(sensor) : watch(sensor);
 		} else {
-			wait_for_sample(sensor);
-			error = take_sample(sensor);
+			/* Feeding reads the clock, which costs as much as a sample does. */
+			if (++sensor->status.wakeups % POLLS_PER_FEED == 0) {
+				watchdog_feed(&sensor->watchdog);
+			}
+			error = sample(sensor);
 		}
 	}
 	return error;
@@ -195,7 +252,7 @@ void sensors_start(sensors_sink *sink)
 
 bool sensors_take_frame(uint16_t channels, struct qb_frame *frame)
 {
-	return qb_aligner_take(&aligner, now_us(), channels, frame);
+	return qb_aligner_take(&aligner, (uint32_t)sensors_time_us(), channels, frame);
 }
 
 uint16_t sensors_available(void)

@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #include <qb/sample.h>
+#include <qb/settings.h>
 #include <qb/status.h>
 
 struct qb_demand {
@@ -18,3 +19,10 @@ struct qb_demand {
 
 /* While anyone listens for gestures, QB_IMU_SENSOR at least watches, for qb_activity_put(). */
 enum qb_sensor_mode qb_demand_mode(const struct qb_demand *demand, uint8_t sensor);
+
+/*
+ * Whether the settings allow a cheaper form of that mode: watching in batches, or sampling with a
+ * noisier accelerometer.
+ */
+bool qb_demand_thrifty(const struct qb_demand *demand, const struct qb_settings *settings,
+		       uint8_t sensor);

@@ -16,6 +16,10 @@ enum {
 enum qb_settings_flag {
 	QB_SETTINGS_SLEEP_WHILE_WALKING = 0x01,
 	QB_SETTINGS_REQUIRE_BOND = 0x02, /* closes what is otherwise open to any central */
+	/* Listen only from the wake gesture until sleep_delay_s after the last gesture. */
+	QB_SETTINGS_WAKE_GESTURE = 0x04,
+	/* The sensors that give only QVAR run their accelerometers at half the current. */
+	QB_SETTINGS_NORMAL_MODE = 0x08,
 };
 
 struct qb_settings {

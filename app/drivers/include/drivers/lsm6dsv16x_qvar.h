@@ -18,6 +18,8 @@
 #include <qb/sample.h>
 #include <qb/status.h>
 
+#define LSM6DSV16X_QVAR_MAX_BATCH 12
+
 struct lsm6dsv16x_qvar_info {
 	int32_t rate_ppm; /* how fast its clock runs, by the factory's measurement */
 	bool signalled;   /* it has drdy-gpios */
@@ -34,6 +36,19 @@ int lsm6dsv16x_qvar_reset(const struct device *dev);
 
 /* Starting or stopping the gyro does not interrupt QVAR. Returns 0 or -EIO. */
 int lsm6dsv16x_qvar_set_mode(const struct device *dev, enum qb_sensor_mode mode);
+
+/*
+ * The same, but thrifty: while sampling, the accelerometer is in normal mode, which halves its
+ * current and raises its noise; while watching, its samples gather in the FIFO.
+ */
+int lsm6dsv16x_qvar_set_thrifty_mode(const struct device *dev, enum qb_sensor_mode mode);
+
+/*
+ * Takes the oldest accelerations from the FIFO, LSM6DSV16X_QVAR_MAX_BATCH at most.
+ *
+ * Returns how many, -ENODATA if there is none, or -EIO.
+ */
+int lsm6dsv16x_qvar_read_batch(const struct device *dev, int16_t accelerations[][3]);
 
 /*
  * Reads a sample, all but its time. Only QB_IMU_SENSOR's acceleration and rotation are read.

@@ -3,12 +3,16 @@
 /* The six threads on buses that take as long as real ones. The radio and the watchdog are fakes. */
 
 #include <drivers/lsm6dsv16x_qvar_emul.h>
+#include <zephyr/drivers/i2c.h>
 #include <zephyr/ztest.h>
+
+#include <qb/activity.h>
 
 #include "events/events.h"
 #include "sensors/sensors.h"
 #include "watchdog/watchdog.h"
 
+#define BUS(n, _)      I2C_DT_SPEC_GET(DT_NODELABEL(qvar##n))
 #define EMULATOR(n, _) EMUL_DT_GET(DT_NODELABEL(qvar##n))
 static const struct emul *const emulators[] = {LISTIFY(6, EMULATOR, (, ))};
 static struct {
@@ -60,6 +64,7 @@ static void *start(void)
 
 static void set_up(void *unused)
 {
+	zbus_chan_pub(&settings_channel, &(struct qb_settings){0}, K_FOREVER);
 	subscribe(0);
 	sensors_request_frames(0);
 	lsm6dsv16x_emul_set_signal(NULL);
@@ -85,7 +90,7 @@ static void check_every_sample(int32_t drift_ppm)
 		zassert_within(received[i].count, 4800, 150);
 		zassert_equal(received[i].skips, 0);
 		zassert_equal(after.samples_missed, before.sensors[i].samples_missed);
-		zassert_true(100 * transfers <= (i == 5 ? 201 : 220) * received[i].count);
+		zassert_true(100 * transfers <= (i == 5 ? 101 : 130) * received[i].count);
 	}
 }
 
@@ -133,6 +138,87 @@ ZTEST(threads, test_at_rest_five_sensors_stop_and_motion_wakes_them_within_100_m
 	}
 	TC_PRINT("A whole frame came %d ms after the movement\n", (int)(k_uptime_get() - moved_ms));
 	zassert_true(k_uptime_get() - moved_ms <= 100);
+}
+
+/* Three shakes at 4 Hz and 1.8 g, from when it is told to. */
+static uint64_t shaking_from = UINT64_MAX;
+
+static const int16_t *shaken(uint64_t index)
+{
+	static int16_t values[QB_CHANNEL_COUNT] = {0, 0, 16000};
+	const bool shaking = index >= shaking_from && index < shaking_from + 180;
+
+	values[QB_ACC_Y] = !shaking ? 0 : (index - shaking_from) / 30 % 2 ? 29500 : -29500;
+	return values;
+}
+
+ZTEST(threads, test_the_fifo_waits_for_the_wake_gesture_and_frames_follow_within_300_ms)
+{
+	const struct qb_settings settings = {.flags = QB_SETTINGS_WAKE_GESTURE, .sleep_delay_s = 2};
+
+	zbus_chan_pub(&settings_channel, &settings, K_FOREVER);
+	lsm6dsv16x_emul_set_signal(shaken);
+	sensors_request_frames(QB_QVAR_CHANNELS);
+	for (int round = 0; round < QB_WAITING_BATCH; round++) {
+		k_msleep(2500 + 33 * round);
+		zassert_true(sensors_waiting());
+
+		const struct qb_sensor_status before = status().sensors[0];
+
+		k_sleep(K_SECONDS(4));
+		zassert_within(status().sensors[0].wakeups - before.wakeups, 15, 1);
+		zassert_within(status().sensors[0].samples_read - before.samples_read, 120, 9);
+
+		struct qb_frame frame = {0};
+		const int64_t ended_ms = k_uptime_get() + 750;
+
+		shaking_from = k_uptime_get() * QB_SAMPLE_RATE_HZ / MSEC_PER_SEC;
+		while (frame.channels != QB_QVAR_CHANNELS && k_uptime_get() < ended_ms + 1000) {
+			k_msleep(1);
+			sensors_take_frame(QB_QVAR_CHANNELS, &frame);
+		}
+		TC_PRINT("A whole frame came %d ms after the gesture\n",
+			 (int)(k_uptime_get() - ended_ms));
+		zassert_between_inclusive(k_uptime_get() - ended_ms, 0, 300);
+	}
+	zassert_equal(lsm6dsv16x_emul_counts(emulators[0]).violations, 0);
+}
+
+ZTEST(threads, test_normal_mode_is_for_the_five_sensors_that_give_only_qvar)
+{
+	static const struct i2c_dt_spec buses[] = {LISTIFY(6, BUS, (, ))};
+
+	subscribe(QB_ALL_CHANNELS);
+	for (int normal = 1; normal >= 0; normal--) {
+		zbus_chan_pub(&settings_channel,
+			      &(struct qb_settings){.flags = normal * QB_SETTINGS_NORMAL_MODE},
+			      K_FOREVER);
+		k_msleep(100);
+		memset(received, 0, sizeof(received));
+		k_sleep(K_SECONDS(1));
+		ARRAY_FOR_EACH(buses, i) {
+			uint8_t ctrl1;
+
+			zassert_ok(i2c_reg_read_byte_dt(&buses[i], 0x10, &ctrl1));
+			zassert_equal(ctrl1, normal && i ? 0x77 : 0x07);
+			zassert_within(received[i].count, 240, 9);
+			zassert_equal(received[i].skips, 0);
+		}
+	}
+}
+
+ZTEST(threads, test_a_sensor_that_resets_itself_gives_no_sample_that_it_did_not_take)
+{
+	subscribe(QB_QVAR_CHANNELS);
+	k_sleep(K_SECONDS(1));
+
+	const int16_t last = received[3].last;
+
+	lsm6dsv16x_emul_set_fault(emulators[3], LSM6DSV16X_EMUL_RESET);
+	k_msleep(20);
+	zassert_equal(received[3].last, last);
+	k_sleep(K_SECONDS(1));
+	zassert_true(received[3].last != last);
 }
 
 ZTEST(threads, test_a_stuck_bus_silences_its_two_sensors_until_it_is_free)
