@@ -10,14 +10,11 @@ import argparse
 import asyncio
 import json
 import re
-import subprocess
 import sys
-
-from bumble.transport.common import PacketParser
 
 from bracelet import connect, keys, update
 from bracelet.bench import prototype_model
-from bracelet.ble.air import Air
+from bracelet.bodies.m33 import run_on_m33
 from bracelet.firmware import qemu
 from bracelet.firmware.west import west_build
 from bracelet.paths import CHECKOUT
@@ -53,33 +50,16 @@ async def follow(console, log, deepest, reports):
 
 
 async def measure(elf, minimal):
-    air = Air()
-    air.bracelet = air.new_controller()
-
-    async def serve(reader, writer):
-        writer.on_packet, parser = writer.write, PacketParser(air.bracelet)
-        air.bracelet.host = writer
-        while data := await reader.read(4096):
-            parser.feed_data(data)
-
-    async with await asyncio.start_server(serve, "127.0.0.1", 0) as server:
-        uart = f"tcp:127.0.0.1:{server.sockets[0].getsockname()[1]},nodelay=on"
-        # Time follows instructions, at about the nRF5340's pace, however busy this computer is.
-        command = [*qemu.qemu_command(elf), "-serial", uart, "-icount", "shift=4"]
-        process = await asyncio.create_subprocess_exec(
-            *command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE
-        )
-        deepest, reports = {}, asyncio.Event()
-        try:
-            with elf.with_name("console.log").open("wb") as log:
-                async with in_background(follow(process.stdout, log, deepest, reports)):
-                    await exercise(air, minimal)
-                    for _ in range(2):  # the first may have begun before the work ended
-                        reports.clear()
-                        await asyncio.wait_for(reports.wait(), 120)
-        finally:
-            process.kill()
-            await process.wait()
+    deepest, reports = {}, asyncio.Event()
+    with elf.with_name("console.log").open("wb") as log:
+        async with (
+            run_on_m33(elf) as (air, console),
+            in_background(follow(console, log, deepest, reports)),
+        ):
+            await exercise(air, minimal)
+            for _ in range(2):  # the first may have begun before the work ended
+                reports.clear()
+                await asyncio.wait_for(reports.wait(), 120)
     return {name: {"used": used, "size": size} for name, (used, size) in sorted(deepest.items())}
 
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 
 /*
- * native_sim's link to its launcher, which decides when simulated time passes. So the firmware runs
- * as fast as both can go, and never ahead of its Bluetooth controller. bodies/native_sim has the
+ * The link to the launcher of native_sim or bsim, which decides when simulated time passes. So the
+ * firmware runs as fast as both can go, and never ahead of its central. bodies/lockstep.py is the
  * other end.
  */
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 
-/* HCI over a polled UART, for QEMU. Zephyr's own driver never leaves that UART's interrupt. */
+/* HCI over QEMU's UART, whose interrupt Zephyr's own driver never leaves. */
 
 #define DT_DRV_COMPAT zephyr_bt_hci_uart
 
@@ -11,13 +11,20 @@
 static const struct device *const uart = DEVICE_DT_GET(DT_INST_PARENT(0));
 static bt_hci_recv_t deliver;
 
+K_PIPE_DEFINE(received, 4096, 1);
+
+static void on_uart(const struct device *dev, void *unused)
+{
+	for (uint8_t byte; uart_fifo_read(uart, &byte, 1) == 1;) {
+		k_pipe_write(&received, &byte, 1, K_NO_WAIT);
+	}
+}
+
 static uint8_t next_byte(void)
 {
 	uint8_t byte;
 
-	while (uart_poll_in(uart, &byte)) {
-		k_sleep(K_TICKS(1));
-	}
+	k_pipe_read(&received, &byte, 1, K_FOREVER);
 	return byte;
 }
 
@@ -43,15 +50,17 @@ static void receive(void *unused_1, void *unused_2, void *unused_3)
 	}
 }
 
-K_THREAD_DEFINE(polled_hci, 2048, receive, NULL, NULL, NULL, K_PRIO_COOP(6), 0, 0);
+K_THREAD_DEFINE(qemu_hci, 2048, receive, NULL, NULL, NULL, K_PRIO_COOP(6), 0, 0);
 
 static int hci_open(const struct device *dev, bt_hci_recv_t recv)
 {
 	deliver = recv;
+	uart_irq_callback_set(uart, on_uart);
+	uart_irq_rx_enable(uart);
 	return 0;
 }
 
-static int hci_send(const struct device *dev, struct net_buf *buf)
+static int qemu_hci_send(const struct device *dev, struct net_buf *buf)
 {
 	while (buf->len) {
 		uart_poll_out(uart, net_buf_pull_u8(buf));
@@ -60,7 +69,7 @@ static int hci_send(const struct device *dev, struct net_buf *buf)
 	return 0;
 }
 
-static DEVICE_API(bt_hci, api) = {.open = hci_open, .send = hci_send};
+static DEVICE_API(bt_hci, api) = {.open = hci_open, .send = qemu_hci_send};
 
 DEVICE_DT_INST_DEFINE(0, NULL, NULL, NULL, NULL, POST_KERNEL, CONFIG_KERNEL_INIT_PRIORITY_DEVICE,
 		      &api);

@@ -10,11 +10,29 @@ static const uint8_t recording[] __aligned(2) = {
 #include <wearer.inc>
 };
 
+/* QEMU's loader puts STILL here, to have the wearer stay as at the start. */
+#define STILL 0x5711
+__noinit volatile uint32_t wearer_order;
+
+/* A straight line between the stored samples, with a few counts of noise as any sensor has. */
 static const int16_t *sample_at(uint64_t index)
 {
-	const size_t row_size = QB_CHANNEL_COUNT * sizeof(int16_t);
+	static int16_t sample[QB_CHANNEL_COUNT];
+	const int16_t (*rows)[QB_CHANNEL_COUNT] = (const void *)recording;
+	const size_t count = sizeof(recording) / sizeof(sample);
+	const uint32_t place = wearer_order == STILL ? 0 : index % (count * QB_FRAME_SAMPLES);
+	const int16_t *before = rows[place / QB_FRAME_SAMPLES];
+	const int16_t *after = rows[(place / QB_FRAME_SAMPLES + 1) % count];
+	const int step = place % QB_FRAME_SAMPLES;
+	uint32_t noise = (uint32_t)index;
 
-	return (const void *)&recording[index / QB_FRAME_SAMPLES * row_size % sizeof(recording)];
+	ARRAY_FOR_EACH(sample, i) {
+		noise = (noise ^ noise >> 15) * 0x2c1b3c6du + 1;
+		sample[i] = CLAMP(before[i] + (after[i] - before[i]) * step / QB_FRAME_SAMPLES +
+					  (int)((noise ^ noise >> 15) * 0x297a2d39u >> 27) - 16,
+				  INT16_MIN, INT16_MAX);
+	}
+	return sample;
 }
 
 static int init(void)

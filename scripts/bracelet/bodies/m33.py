@@ -1,0 +1,41 @@
+"""The whole firmware on QEMU's Cortex-M33, with a Bumble controller. For measuring it."""
+
+import asyncio
+import subprocess
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+from bumble.transport.common import PacketParser, StreamPacketSink
+
+from bracelet.ble.air import Air
+from bracelet.firmware import qemu
+
+
+@asynccontextmanager
+async def run_on_m33(
+    elf: Path, options: Sequence[str] = ()
+) -> AsyncIterator[tuple[Air, asyncio.StreamReader]]:
+    """Gives the air that it is on, and its console. `options` are QEMU's."""
+    air = Air()
+    air.bracelet = air.new_controller()
+
+    async def serve(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        parser = PacketParser(air.bracelet)
+        air.bracelet.host = StreamPacketSink(writer.transport)  # type: ignore[no-untyped-call]
+        while data := await reader.read(4096):
+            parser.feed_data(data)
+
+    async with await asyncio.start_server(serve, "127.0.0.1", 0) as server:
+        uart = f"tcp:127.0.0.1:{server.sockets[0].getsockname()[1]},nodelay=on"
+        # Time follows instructions, at about the nRF5340's pace, however busy this computer is.
+        command = [*qemu.qemu_command(elf), "-serial", uart, "-icount", "shift=4", *options]
+        process = await asyncio.create_subprocess_exec(
+            *command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE
+        )
+        assert process.stdout
+        try:
+            yield air, process.stdout
+        finally:
+            process.kill()
+            await process.wait()
