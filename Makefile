@@ -1,6 +1,7 @@
 # make demo            ten gestures from the virtual bracelet, and demo.png
 # make test            linters, and every test that needs no Zephyr
-# make test-firmware   Twister, and the tests of the firmware on native_sim
+# make test-linux      the commands on Linux and BlueZ, in QEMU
+# make test-firmware   Twister, and the tests of the firmware on native_sim and bsim
 # make model           train the default model again
 # make format          rewrite the code as the linters want it
 
@@ -12,7 +13,7 @@ C_FILES = $(shell find app tests benchmarks -name '*.[ch]' -o -name '*.cc' -o -n
 PACKAGING := pyproject.toml setup.py scripts/build_core.py
 CORE := $(shell find app/core -name '*.[ch]')
 
-.PHONY: demo test lint test-firmware model format
+.PHONY: demo test lint test-linux test-firmware model format
 
 demo: $(VENV)/.core
 	$(BIN)/bracelet demo
@@ -20,17 +21,22 @@ demo: $(VENV)/.core
 test: lint
 	$(BIN)/pytest
 	@echo "Not run, since they need Zephyr: the firmware's builds, its ztest suites, and the"
-	@echo "tests on native_sim. 'make test-firmware' runs them."
+	@echo "tests on native_sim and bsim. 'make test-firmware' runs them."
 
 lint: $(VENV)/.dev $(VENV)/.core
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	@$(BIN)/clang-format --dry-run --Werror --fail-on-incomplete-format $(C_FILES)
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo --no-cache
+
+test-linux: $(VENV)/.dev $(VENV)/.core
+	$(BIN)/pytest tests/linux
 
 test-firmware: $(VENV)/.dev $(VENV)/.core
 	$(BIN)/bracelet twister
 	$(BIN)/pytest tests/native_sim tests/bodies --body native_sim
+	$(BIN)/pytest tests/bsim
 
 model: $(VENV)/.core
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/make_default_model.py

@@ -49,14 +49,14 @@ class Bsim(WholeFirmware):
     """A `Simulation`."""
 
     answer_steps = 16  # two of the longest connection intervals
-    air: ModelledAir
     medium: Medium
 
     def __init__(
         self, options: SimulationOptions, babblesim: BabbleSim, executable: Path, folder: Path
     ) -> None:
         super().__init__(options, executable, folder)
-        self.air = ModelledAir(options.radio.centrals)
+        self.air = air = ModelledAir(options.radio.centrals)
+        self._dongles = air.dongles
         self._babblesim, self._radio = babblesim, options.radio
         self._programs = ExitStack()
 
@@ -65,7 +65,7 @@ class Bsim(WholeFirmware):
         self._programs.callback(self.medium.end)
         # Beside the application, in the same build.
         central = self._executable.parents[2] / "central" / "zephyr" / "zephyr.exe"
-        for number, dongle in enumerate(self.air.dongles, BRACELET + 1):
+        for number, dongle in enumerate(self._dongles, BRACELET + 1):
             dongle.start(central, self.medium.options(number))
             self._programs.callback(dongle.end)
         flash = f"-flash_app_file={self.folder / 'flash.bin'}"
@@ -73,7 +73,7 @@ class Bsim(WholeFirmware):
         self.process = Lockstep("bsim", command, self.folder)
         self._programs.callback(self.process.end, wait=True)
         await self._set_up_sensors()
-        for dongle in self.air.dongles:
+        for dongle in self._dongles:
             dongle.open_uart()
 
     def power_off(self) -> None:
@@ -86,7 +86,7 @@ class Bsim(WholeFirmware):
             await self.sleep(_DONGLE_PATIENCE_S)
             raise DeviceError("The simulated central does not answer. Run: bracelet build bsim")
 
-        for dongle in self.air.dongles:
+        for dongle in self._dongles:
             await first_of(dongle.device.power_on(), give_up())
 
     async def restart(self) -> None:
@@ -97,7 +97,7 @@ class Bsim(WholeFirmware):
 
     async def step(self) -> bool:
         in_use = self._request(Verb.STEP, round(STEP_S * 1e6))[0]
-        for dongle in self.air.dongles:
+        for dongle in self._dongles:
             await dongle.exchange_packets()
         return bool(in_use)
 
