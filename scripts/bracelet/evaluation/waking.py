@@ -29,7 +29,7 @@ def listen(recording: Recording, detections: Sequence[Detection] = ()) -> Listen
     """
     if not set(ACC) <= set(recording.channels):
         raise InputError(
-            f"{recording.path or 'The recording'} has no acceleration, which the wake gesture needs."
+            f"{recording.path or 'The recording'} has no acceleration for the wake gesture."
         )
     activity, settings = ffi.new("struct qb_activity *"), ffi.new("struct qb_settings *")
     lib.qb_settings_default(settings)

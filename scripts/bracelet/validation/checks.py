@@ -93,7 +93,7 @@ def advertising(e: Evidence) -> str:
     heard = next((each for each in e.seen.advertisers if each.address == e.seen.address), None)
     if not heard or not heard.name:
         raise Failed("not heard in time, with its name and the gesture service")
-    return f"{heard.name}, {heard.rssi_dbm} dBm"
+    return f"{heard.name}, {heard.signal}"
 
 
 def gatt_table(e: Evidence) -> str:
