@@ -9,6 +9,7 @@ from functools import partial
 from bracelet import firmware, flashing
 from bracelet.connecting import scan
 from bracelet.errors import BraceletError, MissingError
+from bracelet.firmware.babblesim import find_babblesim
 from bracelet.firmware.qemu import find_qemu
 from bracelet.firmware.requirements import check_requirements
 from bracelet.firmware.toolchain import find_host_toolchain
@@ -26,12 +27,13 @@ class Finding:
 
 def diagnose(adapter: str | None = None) -> list[Finding]:
     checks: list[tuple[str, str, Callable[[], str]]] = [
-        ("Core and model", "everything", _model),
+        ("Core and model", "demo, train, validate", _model),
         ("Bluetooth", "a real bracelet", partial(_bluetooth, adapter)),
         ("Zephyr", "build", _workspace),
         ("Build tools", "build, twister", _build_tools),
         ("Host compiler", "native_sim", lambda: find_host_toolchain().name),
         ("Arm compiler", "the board, bench", lambda: firmware.find_arm_toolchain().name),
+        ("BabbleSim", "bsim", lambda: str(find_babblesim().folder)),
         ("Probe", "flash", lambda: str(flashing.choose_probe())),
         ("QEMU", "bench", find_qemu),
         ("PySide6", "studio", partial(_package, "PySide6", "studio")),

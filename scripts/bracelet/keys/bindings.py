@@ -87,6 +87,8 @@ async def _write(device: Bracelet, value: bytes) -> None:
             "Use another adapter, or bind fewer gestures."
         )
     await device.link.write(protocol.BINDINGS, value)
+    if value != _encode([]):  # or Linux drops the link before it has seen the keyboard
+        device.gatt.stay_connected = True
 
 
 async def clear_bindings(device: Bracelet) -> None:

@@ -2,6 +2,7 @@
 
 import importlib.util
 from collections.abc import Callable
+from types import ModuleType
 
 from bracelet.errors import MissingError
 from bracelet.model.signals import Int8
@@ -35,16 +36,19 @@ def open_micro(content: bytes) -> Interpreter:
     return run
 
 
-def open_litert(content: bytes) -> Interpreter:
+def import_litert(module: str) -> ModuleType:
     try:
-        from ai_edge_litert import interpreter
+        return importlib.import_module(f"ai_edge_litert.{module}")
     except ImportError as error:
         raise MissingError(
-            f"This computer cannot run a model, since LiteRT is missing ({error}). It exists for "
-            "64-bit Linux, Windows on x64 and Macs with Apple silicon. Commands that leave the "
-            "model to a real bracelet still work."
+            f"This computer cannot run or make a model, since LiteRT is missing ({error}). It "
+            "exists for Python 3.11 to 3.14 on 64-bit Linux, Windows on x64 and Apple silicon. "
+            "Without it, build, flash, record, stream, watch, keys and update still work."
         ) from error
 
+
+def open_litert(content: bytes) -> Interpreter:
+    interpreter = import_litert("interpreter")
     reference = interpreter.OpResolverType.BUILTIN_REF
     lite = interpreter.Interpreter(model_content=content, experimental_op_resolver_type=reference)
     lite.allocate_tensors()

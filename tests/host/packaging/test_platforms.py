@@ -27,6 +27,7 @@ def wanted(system, machine, python):
         (("darwin", "arm64", "3.12"), {"ai-edge-litert"}),
         (("win32", "AMD64", "3.12"), {"ai-edge-litert"}),
         (("darwin", "x86_64", "3.12"), set()),
+        (("linux", "x86_64", "3.15"), set()),
         (("linux", "armv7l", "3.11"), set()),
     ],
 )
@@ -47,8 +48,8 @@ def test_an_intel_mac_is_kept_to_releases_that_need_no_rust(name, with_a_wheel, 
 
 def test_without_an_interpreter_a_model_opens_and_running_it_says_why_not(monkeypatch):
     monkeypatch.setattr(interpreter, "HAS_MICRO", False)
-    monkeypatch.setitem(sys.modules, "ai_edge_litert", None)
+    monkeypatch.setitem(sys.modules, "ai_edge_litert.interpreter", None)
     model = load_model()
     assert model.labels
-    with pytest.raises(MissingError, match="cannot run a model"):
+    with pytest.raises(MissingError, match="cannot run or make a model"):
         self_test_outputs(model, 0)
