@@ -14,9 +14,10 @@ from bracelet.data.dataset import marks
 from bracelet.errors import InputError
 from bracelet.evaluation.protocols import Protocol, by_repetition, by_sitting
 from bracelet.evaluation.scoring import Scores, Tally
-from bracelet.model import Model, check_channels, detect, signals
+from bracelet.model import Model, detect, signals
 from bracelet.progress import Progress, silent, within
 from bracelet.training import RECIPES, Recipe, calibrate, train
+from bracelet.training.calibration import clean_for
 from bracelet.training.design import choose_channels
 from bracelet.training.examples import find_examples, is_everyday
 from bracelet.training.network import Network
@@ -98,8 +99,6 @@ class Evaluation:
         """Score `model` on these, and `network`, its float form, if there is one."""
         self.model_bytes = max(self.model_bytes, len(model.content))
         self.labels.update(model.labels)
-        for recording in recordings:
-            check_channels(model, recording)
         located = self._add_windows(model, recordings, network)
         for done, recording in enumerate(recordings):
             progress("Scoring", done / len(recordings))
@@ -118,9 +117,10 @@ class Evaluation:
     ) -> dict[Recording, Interval]:
         about, count = model.metadata, len(model.labels)
         located = {}
-        for example in find_examples(recordings, model.channels):
+        raw = dict(zip(clean_for(model, recordings), recordings, strict=True))
+        for example in find_examples(list(raw), model.channels):
             features = cut_window(example, about.window, about.gate, about.decision.rejects)
-            inputs = signals.quantise(features, about.scales)
+            inputs = signals.quantise(features, about.scales, about.input_zero)
             tally, scores = self.people[example.recording.person], model.run(inputs)[0, :count]
             # When the null class takes every count, the gestures tie and none was chosen.
             chosen = model.labels[scores.argmax()] if scores.max() > -128 else NO_GESTURE
@@ -129,7 +129,7 @@ class Evaluation:
                 best = network.predict(as_floats(inputs))[0, :count].argmax()
                 tally.float_verdicts.append(model.labels[best] == example.label)
             start_s, end_s = example.start / SAMPLE_RATE_HZ, example.end / SAMPLE_RATE_HZ
-            located[example.recording] = Interval(start_s, end_s, example.label)
+            located[raw[example.recording]] = Interval(start_s, end_s, example.label)
         return located
 
 

@@ -1,23 +1,26 @@
-"""Fitting a model to one wearer from a few examples."""
+"""Fitting a model to one wearer, and adding gestures to it, from a few examples."""
 
 import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
 
+from bracelet.channels import SAMPLE_RATE_HZ
 from bracelet.data import Recording
 from bracelet.data.dataset import marks
 from bracelet.errors import InputError
-from bracelet.model import Model, check_channels
+from bracelet.model import Gate, Metadata, Model, check_channels, signals
 from bracelet.model.settings import encode_labels
 from bracelet.progress import Progress, silent
 from bracelet.synth import Wearer
-from bracelet.training import design
-from bracelet.training.examples import find_examples, is_everyday
+from bracelet.training import design, grafting, memory
+from bracelet.training.examples import Example, find_examples, is_everyday
+from bracelet.training.extending import extend
 from bracelet.training.fitting import Lesson, fit
-from bracelet.training.network import Layer, Network
+from bracelet.training.network import Network, Random
 from bracelet.training.quantising import export, read_layers
 from bracelet.training.recipes import RECIPES
+from bracelet.training.spoiling import strangers
 from bracelet.training.trainer import Trained
 from bracelet.training.windows import Cutter
 
@@ -25,61 +28,162 @@ _CLIPS = 1200
 _STEPS = 500
 _RATE = 3e-3
 _MARKS = 4
+_MOST_MARKS = 24
 _REHEARSAL_WEARERS = range(2000, 2004)
 _REHEARSAL_S = 45.0
+_UNITS, _FEWEST_UNITS = 8, 4
+_GATE_MARGIN = 1.5
+_THRESHOLD = 128  # low, since units that learnt from a few examples are strict already
 
 
 def calibrate(
-    model: Model, recordings: Sequence[Recording], *, seed: int = 0, progress: Progress = silent
+    model: Model,
+    recordings: Sequence[Recording],
+    *,
+    only: str | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
 ) -> Trained:
-    """Train `model` a little further on a wearer's examples, about three of each gesture.
+    """Fit `model` to a wearer's examples, about three each of any gestures, old or new.
 
-    A label that it does not know is added. Simulated everyday movement is mixed with any that the
-    recordings hold, so that the model does not forget how to say "no gesture".
+    With every old gesture among them, the whole network trains a little further. Otherwise it is
+    left as it is, and each gesture gets units of its own. Simulated everyday movement is mixed with
+    any that the recordings hold, so that the model still knows how to say "no gesture".
+    `only` names the one gesture to learn, of all that the recordings hold.
     """
+    grafting.check_trainable(model)
+    cleaned = clean_for(model, recordings)
+    examples = find_examples(cleaned, model.channels)
+    given = sorted({example.label for example in examples if only in (None, example.label)})
+    if not given:
+        raise InputError(
+            "The recordings hold no gesture. Add some with `bracelet record --takes 3`."
+        )
+    added = [label for label in given if label not in model.labels]
+    encode_labels((*model.labels, *added))
+    random = np.random.default_rng(seed)
+    everyday = list(filter(is_everyday, cleaned))
+    everyday += [Wearer(number).everyday(_REHEARSAL_S) for number in _REHEARSAL_WEARERS]
+    strange = (
+        strangers(cleaned, 0, random) if "electrodes" in model.metadata.window.front_end else []
+    )
+    notes = model.training | {
+        "calibration_examples": sum(example.label in given for example in examples),
+        "calibration_marks": [
+            *sorted(marks(recordings))[:_MARKS],
+            *_noted(model, "calibration_marks"),
+        ][:_MOST_MARKS],
+        "taught": [*taught(model), *added],
+    }
+    if not only and set(model.labels) <= set(given):
+        return _train_further(model, examples, everyday + strange, notes, random, progress)
+    for done, label in enumerate(given):
+        progress(f"Learning {label}", done / len(given))
+        alike = [example for example in examples if example.label == label]
+        units = units_for(model, given[done:])
+        metadata = _with_gesture(model.metadata, alike)
+        model = extend(model, metadata, label, examples, everyday + strange, notes, random, units)
+    return Trained(model, Network(read_layers(model)))
+
+
+def units_for(model: Model, labels: Sequence[str]) -> int:
+    """How many each of these gestures can have of its own."""
+    units = min(_UNITS, grafting.room(model, len(labels)))
+    if units < _FEWEST_UNITS:
+        raise InputError(
+            f"The model's file has no room to learn {', '.join(labels)} alone. Forget a gesture "
+            "with `bracelet teach NAME --forget`, or calibrate on takes of every gesture."
+        )
+    return units
+
+
+def clean_for(model: Model, recordings: Sequence[Recording]) -> list[Recording]:
+    """As `model` should learn from them."""
     for recording in recordings:
         check_channels(model, recording)
-    old, random = model.metadata, np.random.default_rng(seed)
-    examples = find_examples(recordings, model.channels)
-    given = {example.label for example in examples}
-    if lacking := [label for label in old.labels if label not in given]:
-        raise InputError(
-            f"There is no example of {', '.join(lacking)}. Calibration needs about three of each "
-            "of the model's gestures: add them with `bracelet record --takes 3`."
-        )
-    added = tuple(sorted(given - set(old.labels)))
+    return [signals.without_hum(r) if model.metadata.window.front_end else r for r in recordings]
+
+
+def taught(model: Model) -> tuple[str, ...]:
+    """The gestures that were added after training, which can be forgotten."""
+    return tuple(label for label in model.labels if label in _noted(model, "taught"))
+
+
+def _noted(model: Model, key: str) -> list[object]:
+    """The notes in a file may hold anything."""
+    value = model.training.get(key)
+    return value if isinstance(value, list) else []
+
+
+def _train_further(
+    model: Model,
+    examples: Sequence[Example],
+    everyday: Sequence[Recording],
+    notes: dict[str, object],
+    random: Random,
+    progress: Progress,
+) -> Trained:
+    old = model.metadata
+    added = tuple(sorted({example.label for example in examples} - set(old.labels)))
     labels, sliding = old.labels + added, old.decision.rejects
-    encode_labels(labels)
     own = design.choose_decision(examples, labels, sliding)
-    own_gate = design.choose_gate(examples, old.window, sliding)
-    floors = {name: min(own_gate.floors.get(name, f), f) for name, f in old.gate.floors.items()}
     metadata = dataclasses.replace(
         old,
         labels=labels,
-        gate=dataclasses.replace(old.gate, floors=floors),
+        gate=_lowered_gate(old, examples),
         decision=dataclasses.replace(
             own, thresholds=old.decision.thresholds + own.thresholds[len(old.labels) :]
         ),
     )
-    everyday = list(filter(is_everyday, recordings))
-    everyday += [Wearer(number).everyday(_REHEARSAL_S) for number in _REHEARSAL_WEARERS]
     cutter = Cutter(examples, labels, old.window, metadata.gate, random)
     lesson = Lesson(examples, everyday, cutter, sliding, random)
     *hidden, last = read_layers(model)
-    network = Network([*hidden, _with_more_units(last, len(old.labels), len(added))])
+    network = Network([*hidden, grafting.with_rows(last, len(old.labels), len(added))])
     windows, recipe = lesson.windows(_CLIPS, progress), RECIPES["default"]
     typical = fit(
         network, lesson, windows, metadata, recipe, steps=_STEPS, rate=_RATE, progress=progress
     )
-    notes = model.training | {
-        "calibration_examples": len(examples),
-        "calibration_marks": sorted(marks(recordings))[:_MARKS],
-    }
-    return Trained(export(network.layers(), typical, metadata, notes), network)
+    remembered = memory.encode(memory.remember(examples, metadata), labels)
+    notes = notes | {"units": []}  # every gesture now leans on all of them
+    return Trained(export(network.layers(), typical, metadata, notes, optional=remembered), network)
 
 
-def _with_more_units(layer: Layer, position: int, count: int) -> Layer:
-    places = [position] * count
-    return Layer(
-        np.insert(layer.weights, places, 0, 0), np.insert(layer.biases, places, 0), relu=False
+def _with_gesture(old: Metadata, examples: Sequence[Example]) -> Metadata:
+    """The gate is changed only if it must be, since every opening costs current."""
+    label, decision = examples[0].label, old.decision
+    if label not in old.labels:
+        own = design.choose_decision(examples, (label,), decision.rejects)
+        decision = dataclasses.replace(
+            decision,
+            thresholds=(*decision.thresholds, _THRESHOLD * decision.rejects),
+            repeat_frames=decision.repeat_frames + (own.repeat_frames or (0,)),
+        )
+    gate = (
+        old.gate
+        if all(_opens_gate(old, each) for each in examples)
+        else _lowered_gate(old, examples)
     )
+    if decision.rejects and examples[0].held:
+        gate = dataclasses.replace(gate, linger_frames=old.window.frames)
+    labels = tuple(dict.fromkeys((*old.labels, label)))
+    return dataclasses.replace(old, labels=labels, gate=gate, decision=decision)
+
+
+def _opens_gate(metadata: Metadata, example: Example) -> bool:
+    """With something to spare, and late enough for the gate to be open when it ends."""
+    floors = {
+        name: min(round(_GATE_MARGIN * f), 0x7FFF) for name, f in metadata.gate.floors.items()
+    }
+    gate = dataclasses.replace(metadata.gate, floors=floors)
+    first = max(example.start - SAMPLE_RATE_HZ, 0)
+    late = (example.start + example.end) // 2 if metadata.decision.rejects else example.start
+    samples = example.recording.samples[first : example.end]
+    return (
+        signals.trigger(metadata.window, gate, samples, (late - first) // signals.FRAME) is not None
+    )
+
+
+def _lowered_gate(old: Metadata, examples: Sequence[Example]) -> Gate:
+    own = design.choose_gate(examples, old.window, old.decision.rejects)
+    floors = {name: min(own.floors.get(name, f), f) for name, f in old.gate.floors.items()}
+    return dataclasses.replace(old.gate, floors=floors)

@@ -178,14 +178,21 @@ class Network:
 
     def logits(self, x: Floats, random: Random | None = None) -> Floats:
         """With `random`, as in training."""
+        return self._forward(x, random)[:, 0]
+
+    def _forward(self, x: Floats, random: Random | None) -> Floats:
         for step in self.steps:
             x = step.forward(x, random)
-        return x[:, 0]
+        return x
+
+    def outputs(self, x: Floats) -> Floats:
+        """Of the last step, for any number of examples."""
+        chunks = np.split(x, range(_CHUNK, len(x), _CHUNK))
+        return np.concatenate([self._forward(chunk, None) for chunk in chunks])
 
     def predict(self, x: Floats) -> Floats:
         """Probabilities."""
-        chunks = [self.logits(x[at : at + _CHUNK]) for at in range(0, len(x), _CHUNK)]
-        probabilities: Floats = softmax(np.concatenate(chunks), axis=1)
+        probabilities: Floats = softmax(self.outputs(x)[:, 0], axis=1)
         return probabilities
 
     def gradients(

@@ -35,26 +35,43 @@ def export(
     training: Mapping[str, object],
     *,
     per_channel: bool = False,
+    optional: Mapping[str, bytes] | None = None,
 ) -> Model:
     """Quantise, with each layer's range taken from `typical` inputs."""
     x, scale = as_floats(typical), INPUT.scale
     quantised = []
     for layer in layers:
         x = layer.forward(x, None)
-        quantised.append(_quantise(layer, scale, x, per_channel))
+        # Logits far below the largest all mean zero, so their range is not worth resolving.
+        low = 0.0 if layer.relu else min(float(np.percentile(x, 20)), 0.0)
+        high = max(float(np.percentile(x, 99.99)), low + _LEAST_RANGE, 0.0)
+        quantised.append(quantise_layer(layer, scale, low, high, per_channel=per_channel))
         scale = quantised[-1].output.scale
+    return assemble(quantised, metadata, training, optional or {})
+
+
+def assemble(
+    layers: list[Int8Layer],
+    metadata: Metadata,
+    training: Mapping[str, object],
+    optional: Mapping[str, bytes],
+) -> Model:
+    """The `optional` metadata entries are left out of a file that has no room for them."""
     entries = {METADATA_NAME: metadata.encode(), TRAINING_NAME: json.dumps(training).encode()}
     shape = (metadata.window.segments, metadata.window.width)
-    return parse_model(write_tflite(shape, INPUT, quantised, entries), "What this recipe makes")
+    content = write_tflite(shape, INPUT, layers, {**entries, **optional})
+    if len(content) > lib.QB_MAX_MODEL_BYTES:
+        content = write_tflite(shape, INPUT, layers, entries)
+    return parse_model(content, "What this recipe makes")
 
 
-def _quantise(layer: Layer, input_scale: float, outputs: Floats, per_channel: bool) -> Int8Layer:
+def quantise_layer(
+    layer: Layer, input_scale: float, low: float, high: float, *, per_channel: bool
+) -> Int8Layer:
+    """For outputs from `low` to `high`."""
     peaks = np.abs(layer.weights).max((1, 2))
     scales = np.maximum(peaks if per_channel else peaks.max(keepdims=True), _LEAST_RANGE) / 127
     weights = np.rint(layer.weights / scales[:, None, None]).astype(np.int8)
-    # Logits far below the largest all mean zero, so their range is not worth resolving.
-    low = 0.0 if layer.relu else min(float(np.percentile(outputs, 20)), 0.0)
-    high = max(float(np.percentile(outputs, 99.99)), low + _LEAST_RANGE, 0.0)
     scale = max((high - low) / 255, 1.01 * input_scale * float(scales.max()))
     return Int8Layer(
         weights.reshape(len(weights), -1) if layer.dense else weights,

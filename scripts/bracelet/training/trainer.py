@@ -12,7 +12,7 @@ from bracelet.data.dataset import marks
 from bracelet.errors import InputError
 from bracelet.model import Metadata, Model
 from bracelet.progress import Progress, silent
-from bracelet.training import design, thresholds
+from bracelet.training import design, memory, thresholds
 from bracelet.training.examples import find_examples, is_everyday
 from bracelet.training.fitting import Lesson, fit
 from bracelet.training.network import Network
@@ -136,12 +136,15 @@ def train(
         rate=_RATE,
         progress=progress,
     )
-    model = export(network.layers(), typical, metadata, course.notes)
+    # What was simulated can be simulated again, so the built-in model spends no flash on it.
+    real = [example for example in lesson.examples if not example.recording.simulated]
+    remembered = memory.encode(memory.remember(real, metadata), metadata.labels)
+    model = export(network.layers(), typical, metadata, course.notes, optional=remembered)
     if course.trials:
         progress("Choosing thresholds", None)
         decision = thresholds.choose_thresholds(Screened(model), course.trials)
         metadata = dataclasses.replace(metadata, decision=decision)
-        model = export(network.layers(), typical, metadata, course.notes)
+        model = export(network.layers(), typical, metadata, course.notes, optional=remembered)
     return Trained(model, network)
 
 

@@ -19,7 +19,9 @@ from bracelet.training.network import Classes, Random
 
 Positions = NDArray[np.float64]
 
-_UNSURE = -1
+UNSURE = -1
+"""The class of a window that is partly of a gesture."""
+_UNKNOWN = -2
 _STRETCH = 0.15  # the standard deviation of its logarithm
 _SHIFT_FRAMES = 6
 _EACH = 3  # windows of a gesture, and as many again around it, from each augmented clip
@@ -100,20 +102,20 @@ class Cutter:
 
     def around(self, example: Example) -> Windows:
         """Windows that show an example, and others from just before and after it."""
-        shown = self._random.uniform(*_shown(example), _EACH)
+        showing = self._random.uniform(*shown(example), _EACH)
         near = self._random.uniform(example.start, example.end + _SURROUNDINGS, _EACH)
-        return self.at(example.recording, np.concatenate([shown, near]))
+        return self.at(example.recording, np.concatenate([showing, near]))
 
     def near(self, recording: Recording, position: float, spread: int = _SURROUNDINGS) -> Windows:
         return self.at(recording, position + self._random.uniform(-spread, spread, 2 * _EACH) / 2)
 
-    def at(self, recording: Recording, ends: Positions) -> Windows:
-        """Augmented windows that end at these positions, less those that have no clear class."""
+    def at(self, recording: Recording, ends: Positions, *, unsure: bool = False) -> Windows:
+        """Augmented windows that end at these positions. Those `UNSURE` are usually left out."""
         ends = np.sort(ends)
         classes = self._classes(recording, ends)
         clip, first, step = self.clip(recording, ends[0], ends[-1])
         frames = ((ends - first) / step // FRAME).astype(int) - 1
-        sure = classes != _UNSURE
+        sure = classes >= (UNSURE if unsure else 0)
         return _from(recording, signals.features(self._window, clip, frames[sure]), classes[sure])
 
     def clip(self, recording: Recording, start: float, end: float) -> tuple[Samples, float, float]:
@@ -132,17 +134,19 @@ class Cutter:
         ]
         for each in examples:
             unsure = min(_UNSURE_BEFORE, 0.55 * (each.end - each.start))
-            classes[(ends > each.end - unsure) & (ends < each.end + _UNSURE_AFTER)] = _UNSURE
+            near = (ends > each.end - unsure) & (ends < each.end + _UNSURE_AFTER)
+            classes[near] = _UNKNOWN if each in self._withheld else UNSURE
         for each in examples:
-            first, last = _shown(each)
+            first, last = shown(each)
             if each not in self._withheld:
                 classes[(ends >= first) & (ends <= last)] = self._labels.index(each.label)
         for gap in recording.gaps:
             reach = _samples(gap.end_s) + 2 * self._window.frames * FRAME
-            classes[(ends > _samples(gap.start_s)) & (ends < reach)] = _UNSURE
+            classes[(ends > _samples(gap.start_s)) & (ends < reach)] = _UNKNOWN
         return classes
 
 
-def _shown(example: Example) -> tuple[float, float]:
+def shown(example: Example) -> tuple[float, float]:
+    """The first and the last position at which a window that ends there shows it."""
     before = min(_SHOWN_BEFORE, 0.25 * (example.end - example.start))
     return example.end - before, example.end + _SHOWN_AFTER

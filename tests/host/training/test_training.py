@@ -80,8 +80,6 @@ def test_calibration_fits_a_band_that_is_turned_and_adds_a_gesture():
     fitted = calibrate(load_model(), examples).model
     assert fitted.labels == labels
     assert evaluate(load_model(), later).scores.f1 < 0.6 < 0.85 < evaluate(fitted, later).scores.f1
-    with pytest.raises(InputError, match="no example of wave_left"):
-        calibrate(load_model(), examples[1:10])
 
 
 def test_the_commands_train_report_score_and_install(cohort, tmp_path):

@@ -27,7 +27,7 @@ def calibrate(
     seed: options.Seed = 0,
     as_json: options.Json = False,
 ) -> None:
-    """Fit a model to one wearer, from three takes of each gesture. New gestures are added.
+    """Fit a model to one wearer, or add gestures to it, from three takes of each.
 
     Example: bracelet calibrate data/mine/user_01 --out mine.tflite
     """
@@ -48,12 +48,12 @@ def calibrate(
         install = typer.confirm("Install it on the bracelet now?", default=True)
 
     async def send() -> None:
+        from bracelet import teaching
         from bracelet.cli.connection import connected
-        from bracelet.update import update_model
 
         async with connected(device, adapter) as bracelet:
             with output.progress() as progress:
-                await update_model(bracelet, fitted, progress=progress)
+                await teaching.install(bracelet, fitted, progress=progress)
 
     if install:
         asyncio.run(send())

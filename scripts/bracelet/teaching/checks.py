@@ -1,0 +1,184 @@
+"""Whether examples make a good gesture. docs/accuracy.md says how the limits were chosen."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.sparse.csgraph import connected_components
+
+from bracelet.channels import ACC, LSB_PER_G, SAMPLE_RATE_HZ
+from bracelet.data import Recording
+from bracelet.errors import CheckError
+from bracelet.model import Model, detect, signals
+from bracelet.model.signals import FRAME
+from bracelet.synth import Wearer
+from bracelet.training import memory
+from bracelet.training.examples import Example, group_windows
+from bracelet.training.network import Floats, Network
+from bracelet.training.quantising import as_floats, read_layers
+from bracelet.training.screening import Screened
+
+_SURROUNDINGS = round(1.5 * SAMPLE_RATE_HZ)
+_SMOOTHING_FRAMES = 10
+_SOME_CONTRAST, _CLEAR_CONTRAST = 2.5, 6.5  # of a gesture's activity to the quiet around it
+_RESTLESS_LSB = 0.015 * LSB_PER_G
+_OFFSETS = range(-96, 97, 12)  # samples, at which examples are compared
+_AGREEMENT = 0.55  # a correlation of features
+_RESEMBLANCE = (0.8, 0.62)  # of what the last hidden layer sees, and of features
+_CONVICTION = 13.0  # a lead in logits, which must do where a gesture is not remembered
+_TRIAL_WEARERS = range(2020, 2024)
+_TRIAL_S = 60.0
+_MOST_AN_HOUR = 5
+_MOST_EXAMPLES = 40
+
+
+class UnsuitableError(CheckError):
+    """A gesture was refused. `kind` is "still", "inconsistent", "gesture" or "everyday"."""
+
+    def __init__(self, kind: str, message: str) -> None:
+        super().__init__(message)
+        self.kind = kind
+
+
+def check_examples(model: Model, examples: Sequence[Example]) -> None:
+    """Before `model` learns them."""
+    examples = examples[:_MOST_EXAMPLES]
+    _check_movement(model, examples)
+    windows = [_windows(model, example) for example in examples]
+    _check_agreement(model, examples, windows)
+    _check_novelty(model, examples, windows)
+
+
+def check_outcome(model: Model, examples: Sequence[Example], everyday: Sequence[Recording]) -> None:
+    """After `model` has learnt them."""
+    label, screened = examples[0].label, Screened(model)
+    if not model.metadata.decision.rejects:
+        return  # it answers any movement with some gesture
+    simulated = [Wearer(number).everyday(_TRIAL_S) for number in _TRIAL_WEARERS]
+    for kind, recordings in (("your recordings of", everyday), ("simulated", simulated)):
+        count = sum(found.label == label for each in recordings for found in detect(screened, each))
+        minutes = sum(each.duration_s for each in recordings) / 60
+        if count > max(1, _MOST_AN_HOUR * minutes / 60):
+            raise UnsuitableError(
+                "everyday",
+                f"{label} is too like daily life: it was detected {count} times in "
+                f"{minutes:.1f} minutes of {kind} everyday movement. Choose a more unusual one.",
+            )
+    answers = [_answer(screened, example) for example in examples[:_MOST_EXAMPLES]]
+    if 2 * answers.count(label) <= len(answers):
+        other = Counter(answer for answer in answers if answer != label).most_common(1)[0][0]
+        raise UnsuitableError(
+            "gesture" if other else "everyday",
+            f"The model cannot learn to tell {label} from {other or 'daily life'}. "
+            "Choose a more distinct movement, of a second or so.",
+        )
+
+
+def _check_movement(model: Model, examples: Sequence[Example]) -> None:
+    still, restless = [], []
+    for number, example in enumerate(examples, 1):
+        first = max(example.start - _SURROUNDINGS, 0)
+        stretch = example.recording.samples[first : example.end + _SURROUNDINGS]
+        during = slice((example.start - first) // FRAME, (example.end - first) // FRAME + 1)
+        contrast, moving = 0.0, False
+        for window in group_windows(model.channels) if len(stretch) >= FRAME else ():
+            change = uniform_filter1d(signals.changes(window, stretch) + 1.0, _SMOOTHING_FRAMES)
+            quiet = np.percentile(change, 15)
+            contrast = max(contrast, change[during].max(initial=0) / quiet)
+            moving |= window.channels[0] in ACC and quiet > _RESTLESS_LSB
+        if moving and contrast < _CLEAR_CONTRAST:
+            restless.append(number)
+        elif contrast < _SOME_CONTRAST:
+            still.append(number)
+    if 2 * len(restless) > len(examples):
+        raise UnsuitableError(
+            "everyday",
+            f"In {_named(restless)} the movement never starts or stops, like walking and the rest "
+            "of daily life. Keep still, make the gesture once, and keep still again.",
+        )
+    if still:
+        raise UnsuitableError(
+            "still",
+            f"Nothing stands out from rest in {_named(still)}. Make a larger movement, after the "
+            "cue, and see with `bracelet fit` that the band is worn well.",
+        )
+
+
+def _check_agreement(model: Model, examples: Sequence[Example], windows: list[Floats]) -> None:
+    """Every example must be linked to every other, by pairs that are alike at their best offset."""
+    units = np.array([_shapes(model, each) for each in windows])
+    alike = (units @ units[:, len(_OFFSETS) // 2].T).max(1) >= _AGREEMENT
+    count, groups = connected_components(alike, directed=False)
+    if count > 1:
+        sizes = np.bincount(groups)
+        odd = (np.flatnonzero(groups != sizes.argmax()) + 1).tolist()
+        which = f"{_named(odd)} {'are' if odd[1:] else 'is'} unlike the others"
+        raise UnsuitableError(
+            "inconsistent",
+            f"The examples of {examples[0].label} disagree: "
+            f"{which if sizes.max() > 1 else 'no two are alike'}. Make it the same way each time.",
+        )
+
+
+def _check_novelty(model: Model, examples: Sequence[Example], windows: list[Floats]) -> None:
+    """A network takes many a strange movement for its nearest gesture, so that alone is no sign."""
+    other, count = Counter(_answer(model, example) for example in examples).most_common(1)[0]
+    if not other or 2 * count <= len(examples):
+        return
+    length = np.median([example.end - example.start for example in examples])
+    # A long gesture repeats itself, and no two examples of it need be in step.
+    long = length > _SURROUNDINGS and model.metadata.decision.rejects
+    if long or _resemble(model, windows, other):
+        raise UnsuitableError(
+            "gesture",
+            f"{examples[0].label} is too like {other}, which the model takes it for in {count} of "
+            f"{len(examples)} examples. Choose a different movement.",
+        )
+
+
+def _resemble(model: Model, windows: list[Floats], label: str) -> bool:
+    layers = read_layers(model)
+    trunk, whole = Network(layers[:-2]), Network(layers)
+    if not model.simulated and label not in memory.read(model):
+        column = model.labels.index(label)
+        leads = [z[:, column] - np.delete(z, column, 1).max(1) for z in map(whole.logits, windows)]
+        return bool(np.median([lead.max() for lead in leads]) >= _CONVICTION)
+    known = as_floats(memory.recall(model, whole, np.random.default_rng(0))[label])
+    inward = [
+        (_directions(trunk.outputs(x)) @ _directions(trunk.outputs(known)).T) for x in windows
+    ]
+    outward = [_shapes(model, x) @ _shapes(model, known).T for x in windows]
+    return bool((np.median(np.max([inward, outward], (2, 3)), 1) >= _RESEMBLANCE).all())
+
+
+def _shapes(model: Model, windows: Floats) -> Floats:
+    """Rows whose products are the correlations of the windows' features, strength aside."""
+    window = model.metadata.window
+    features = windows[:, :, : len(window.channels) * len(window.features)]
+    return _directions(features - features.mean(1, keepdims=True))
+
+
+def _windows(model: Model, example: Example) -> Floats:
+    shifted = [dataclasses.replace(example, end=max(example.end + by, 1)) for by in _OFFSETS]
+    return as_floats(memory.inputs_of(shifted, model.metadata))
+
+
+def _directions(values: Floats) -> Floats:
+    rows = values.reshape(len(values), -1)
+    units: Floats = rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-6)
+    return units
+
+
+def _answer(model: Model, example: Example) -> str | None:
+    """What the bracelet would report as the example ends."""
+    first = max(example.start - 2 * _SURROUNDINGS, 0)
+    samples = example.recording.samples[first : example.end + _SURROUNDINGS]
+    end_s = (example.end - first) / SAMPLE_RATE_HZ
+    gaps = {abs(each.time_s - end_s): each.label for each in detect(model, Recording(samples))}
+    return gaps[min(gaps)] if gaps and min(gaps) < 0.8 else None
+
+
+def _named(numbers: Sequence[int]) -> str:
+    return f"example{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"

@@ -1,0 +1,70 @@
+"""The bracelet's side of teaching.
+
+A bracelet tells only the checksum of its model. So each model that is installed from here is kept
+in the user's configuration folder, and the next gesture is added to that copy.
+"""
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import platformdirs
+
+from bracelet.client import Bracelet
+from bracelet.data import Recording, load_recording
+from bracelet.errors import InputError
+from bracelet.model import Model, load_model
+from bracelet.paths import DEFAULT_MODEL
+from bracelet.progress import Progress, silent
+from bracelet.recorder import Cue, Recorder, Take, Warn
+from bracelet.update import update_model
+
+EXAMPLES = 3
+
+
+async def running_model(device: Bracelet) -> Model:
+    """The model that `device` runs, if it is the default one or `install` sent it."""
+    running = await device.model()
+    if not running:
+        return load_model()
+    for path in filter(Path.exists, (DEFAULT_MODEL, _copy_of(running.crc32))):
+        if (model := load_model(path)).native.crc32 == running.crc32:
+            return model
+    raise InputError(
+        f"This computer has no copy of the bracelet's model, which knows "
+        f"{', '.join(running.labels)}. Name its file with --model. To start again from the default "
+        f"one, that is {DEFAULT_MODEL}."
+    )
+
+
+async def install(device: Bracelet, model: Model, *, progress: Progress = silent) -> None:
+    """As `update_model`, and so that `running_model` finds it."""
+    model.save(_copy_of(model.native.crc32))
+    await update_model(device, model, progress=progress)
+
+
+async def record_examples(
+    device: Bracelet,
+    label: str,
+    cue: Cue,
+    *,
+    count: int = EXAMPLES,
+    on_take: Callable[[Take], None] = lambda _: None,
+    warn: Warn | None = None,
+    dataset: str | Path | None = None,
+    person: str = "user_01",
+) -> list[Recording]:
+    """Guided takes, which are kept only if there is a `dataset` to keep them in."""
+    recordings = []
+    with tempfile.TemporaryDirectory() as temporary:
+        recorder = Recorder(device, dataset or temporary, person, warn=warn)
+        async for take in recorder.takes(label, count, cue):
+            on_take(take)
+            if take.path:
+                recordings.append(load_recording(take.path))
+    return recordings
+
+
+def _copy_of(crc32: int) -> Path:
+    folder = platformdirs.user_config_path("qvar-bracelet", appauthor=False)
+    return folder / "models" / f"{crc32:08x}.tflite"
