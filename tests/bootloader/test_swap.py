@@ -139,31 +139,28 @@ def test_the_largest_update_goes_in_and_out(board, sign, old):
     assert board.boots(old)
 
 
-def test_after_a_power_cut_in_the_swap_the_update_gets_its_trial(board, old, new):
-    board.upload(new)
-    before = bytes(board.flash)
-    assert board.boots(new)
-    steps, ends = board.mcuboot.steps, set()
-    assert len(steps) > len(new) // 4096 * 2
-    for cut in cuts(board, before, steps):
-        assert board.boots(new), cut
+def boots_after_any_cut(board, image):
+    """The next boot is cut at each step. Leaves the flash as each different recovery did."""
+    before, ends = bytes(board.flash), set()
+    assert board.boots(image)
+    assert len(board.mcuboot.steps) > len(image) // 4096 * 2
+    for cut in cuts(board, before, board.mcuboot.steps):
+        assert board.boots(image), cut
         ends.add(bytes(board.flash))
     for end in ends:
         board.flash[:] = end
+        yield
+
+
+def test_after_a_power_cut_in_the_swap_the_update_gets_its_trial(board, old, new):
+    board.upload(new)
+    for _ in boots_after_any_cut(board, new):
         assert board.boots(old)
 
 
 def test_after_a_power_cut_in_the_revert_the_old_image_is_back_for_good(board, old, new):
     board.upload(new)
     assert board.boots(new)
-    before = bytes(board.flash)
-    assert board.boots(old)
-    steps, ends = board.mcuboot.steps, set()
-    assert len(steps) > len(new) // 4096 * 2
-    for cut in cuts(board, before, steps):
-        assert board.boots(old), cut
-        ends.add(bytes(board.flash))
-    for end in ends:
-        board.flash[:] = end
+    for _ in boots_after_any_cut(board, old):
         assert board.boots(old)
         assert not board.mcuboot.steps
