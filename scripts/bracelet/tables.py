@@ -4,24 +4,26 @@ import csv
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TextIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bracelet.errors import InputError
-from bracelet.text import open_text
+from bracelet.text import File, open_text
 
-if TYPE_CHECKING:
-    from _csv import Reader
+Row = tuple[int, list[str]]
+"""A line's number, and its cells."""
+Aside = Callable[[Row, int, InputError | None], None]
+"""Takes a row that is not data, the count of data rows before it, and its fault unless blank."""
 
-_DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t|"
 _HEADER_WITHIN_LINES = 50
 _MAX_LINE = 100_000
-_CHUNK_ROWS = 50_000
+_CHUNK_ROWS = 20_000
 _MISSING = frozenset(("", "nan", "na", "n/a", "null"))
 _GROUPED = {
     ".": re.compile(r"[-+]?\d{1,3}(,\d{3})+\.\d+|[-+]?\d{1,3}(,\d{3}){2,}"),
@@ -36,19 +38,35 @@ def plain_name(heading: str) -> str:
     return re.sub(r"[\W_]+", "", heading.casefold().replace("\u03bc", "u"))
 
 
-class Table:
-    """Made by `open_table`."""
+def _refuse(row: Row, count: int, error: InputError | None) -> None:
+    if error:
+        raise error
 
-    def __init__(self, path: Path, file: TextIO, is_heading: Callable[[str], bool]) -> None:
+
+class Table:
+    """Rows under their headings. `open_table` makes one."""
+
+    def __init__(
+        self, path: File, headings: list[str], rows: Iterator[Row], delimiter: str
+    ) -> None:
         self.path = path
-        self._lines = self._read_lines(file)
-        self._delimiter, self.headings, self._header_line = self._find_header(is_heading)
+        self.headings = headings
+        self._rows = rows
+        self._delimiter = delimiter
         self._marks: dict[str, str] = {}
         self._doubtful = ""
 
-    def chunks(self, columns: Sequence[int]) -> Iterator[NDArray[np.float64]]:
-        """Rows of these columns, then each row's line number. An empty cell is NaN."""
-        numbers = self._rows(columns)
+    def chunks(
+        self,
+        columns: Sequence[int],
+        readers: Mapping[int, Callable[[str], float]] | None = None,
+        aside: Aside = _refuse,
+    ) -> Iterator[NDArray[np.float64]]:
+        """Rows of these columns, then each row's line number. An empty cell is NaN.
+
+        `readers` make numbers of the columns that hold something else, or raise `ValueError`.
+        """
+        numbers = self._numbers(columns, readers or {}, aside)
         while chunk := list(itertools.islice(numbers, _CHUNK_ROWS)):
             yield np.array(chunk)
         if self._doubtful and "," not in self._marks:
@@ -57,43 +75,35 @@ class Table:
                 "Save the file with decimal points and no thousands separators."
             )
 
-    def _read_lines(self, file: TextIO) -> Iterator[str]:
-        for number, line in enumerate(iter(lambda: file.readline(_MAX_LINE), ""), 1):
-            if len(line) == _MAX_LINE:
-                raise InputError(f"{self.path}, line {number}: too long to be a row of a CSV file.")
-            yield line.rstrip("\x1a\0")
-
-    def _find_header(self, is_heading: Callable[[str], bool]) -> tuple[str, list[str], int]:
-        for number, line in enumerate(itertools.islice(self._lines, _HEADER_WITHIN_LINES), 1):
-            splits = {
-                each: [cell.strip() for cell in next(_reader([line], each), [])]
-                for each in _DELIMITERS
-            }
-            delimiter = max(splits, key=lambda each: sum(map(is_heading, splits[each])))
-            if any(map(is_heading, splits[delimiter])):
-                lone = len(splits[delimiter]) == 1  # a comma in such a file is a decimal one
-                return ";" if lone else delimiter, splits[delimiter], number
-        raise LookupError
-
-    def _rows(self, columns: Sequence[int]) -> Iterator[list[float]]:
-        reader = _reader(self._lines, self._delimiter)
+    def _numbers(
+        self, columns: Sequence[int], readers: Mapping[int, Callable[[str], float]], aside: Aside
+    ) -> Iterator[list[float]]:
         width, needed = len(self.headings), max(columns) + 1
         while width > needed and not self.headings[width - 1]:
             width -= 1
-        try:
-            for cells in reader:
-                line = self._header_line + reader.line_num
-                if not "".join(cells).strip() or cells[0].startswith("# "):
-                    continue
+        count = 0
+        for line, cells in self._rows:
+            if not "".join(cells).strip() or cells[0].startswith("# "):
+                aside((line, cells), count, None)
+                continue
+            try:
                 if len(cells) < needed or "".join(cells[width:]).strip():
                     raise InputError(
                         f"{self.path}, line {line}: {len(cells)} values under {width} headings. "
                         "Correct or delete that line."
                     )
-                yield [*(self._number(cells[column], line) for column in columns), line]
-        except csv.Error as error:
-            line = self._header_line + reader.line_num
-            raise InputError(f"{self.path}, line {line}: {error}. Correct that line.") from error
+                numbers = [
+                    readers[at](cells[at]) if at in readers else self._number(cells[at], line)
+                    for at in columns
+                ]
+            except ValueError as error:
+                message = f"{self.path}, line {line}: {error}. Correct or delete that line."
+                aside((line, cells), count, InputError(message))
+            except InputError as fault:
+                aside((line, cells), count, fault)
+            else:
+                count += 1
+                yield [*numbers, line]
 
     def _number(self, cell: str, line: int) -> float:
         try:
@@ -132,8 +142,29 @@ class Table:
         return value
 
 
-def _reader(lines: Iterator[str] | list[str], delimiter: str) -> "Reader":
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+def read_lines(path: File, file: TextIO) -> Iterator[str]:
+    """Without the padding that a memory card leaves after the last."""
+    for number, line in enumerate(iter(lambda: file.readline(_MAX_LINE), ""), 1):
+        if len(line := line.rstrip("\x1a\0")) == _MAX_LINE:
+            raise InputError(f"{path}, line {number}: too long to be a row of a CSV file.")
+        yield line
+
+
+def read_rows(path: File, lines: Iterable[str], delimiter: str, first: int) -> Iterator[Row]:
+    """Lines as cells. `first` is the number of the first."""
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            yield first - 1 + reader.line_num, cells
+    except csv.Error as error:
+        line = first - 1 + reader.line_num
+        raise InputError(f"{path}, line {line}: {error}. Correct that line.") from error
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells of one line."""
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells]
 
 
 @contextmanager
@@ -142,11 +173,17 @@ def open_table(
 ) -> Iterator[Table]:
     """The table under the first line with a cell that `is_heading`. `expected` describes those."""
     with open_text(path, max_bytes=max_bytes) as file:
-        try:
-            table = Table(path, file, is_heading)
-        except (LookupError, csv.Error):
-            raise InputError(
-                f"{path} has no heading such as {expected} in its first {_HEADER_WITHIN_LINES} "
-                "lines. Check that it is the right file, and that its columns are named."
-            ) from None
-        yield table
+        lines = read_lines(path, file)
+        for number, line in enumerate(itertools.islice(lines, _HEADER_WITHIN_LINES), 1):
+            splits = {each: split(line, each) for each in DELIMITERS}
+            delimiter = max(splits, key=lambda each: sum(map(is_heading, splits[each])))
+            if any(map(is_heading, headings := splits[delimiter])):
+                if len(headings) == 1:  # a comma in such a file is a decimal one
+                    delimiter = ";"
+                rows = read_rows(path, lines, delimiter, number + 1)
+                yield Table(path, headings, rows, delimiter)
+                return
+    raise InputError(
+        f"{path} has no heading such as {expected} in its first {_HEADER_WITHIN_LINES} "
+        "lines. Check that it is the right file, and that its columns are named."
+    )

@@ -9,11 +9,23 @@ from zipfile import BadZipFile
 from bracelet.data import Added, Recording, add_recordings
 from bracelet.errors import InputError
 from bracelet.importers import myo_wrist, psl_myo, uhh_imu, wisdm_watch
-from bracelet.importers.csv_log import CsvLayout, import_csv, read_csv
+from bracelet.importers.csv_log import CsvLayout, import_csv, read_csv, read_takes
+from bracelet.importers.edge_impulse import import_edge_impulse
+from bracelet.importers.logs.report import Imported
 from bracelet.importers.sources import Member, members, with_companions
 from bracelet.progress import Progress, silent
 
-__all__ = ["PUBLIC_SETS", "CsvLayout", "import_csv", "import_public", "read_csv", "read_public"]
+__all__ = [
+    "PUBLIC_SETS",
+    "CsvLayout",
+    "Imported",
+    "import_csv",
+    "import_edge_impulse",
+    "import_public",
+    "read_csv",
+    "read_public",
+    "read_takes",
+]
 
 _log = logging.getLogger(__name__)
 
@@ -34,14 +46,15 @@ def read_public(
     A damaged file is left out with a warning, unless there is no other.
     """
     if kind not in PUBLIC_SETS:
-        raise InputError(f"There is no kind {kind!r}. Choose from {', '.join(PUBLIC_SETS)}, csv.")
+        kinds = ", ".join([*PUBLIC_SETS, "csv", "edge-impulse"])
+        raise InputError(f"There is no kind {kind!r}. Choose from {kinds}.")
     pattern, read = PUBLIC_SETS[kind]
     found, damaged = False, []
     for member in with_companions(members(Path(source), pattern, progress)):
         try:
             with warnings.catch_warnings(action="ignore"):  # of empty files, and of Python 2's
                 recordings = list(read(member))
-        except (ValueError, LookupError, EOFError, BadZipFile) as error:
+        except (ValueError, LookupError, EOFError, BadZipFile, InputError) as error:
             damaged.append(f"{member.name} is damaged, or is not part of {kind} ({error})")
             continue
         found = True

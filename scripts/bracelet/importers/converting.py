@@ -12,19 +12,31 @@ from bracelet.data.recording import to_counts
 
 Array = NDArray[np.float64]
 
+_BLOCK = 20_000
 _EMG_RATE_HZ = 200
 _ENVELOPE_S = 0.1
 _PODS = (0, 1, 3, 4, 5, 7)  # six of the Myo's eight, spread round the arm
 _LSB_PER_EMG_COUNT = 250  # brings a firm contraction to the size of a QVAR gesture
 
 
-def resample(time_s: Array, values: Array, count: int) -> Array:
+def usual_step(times: Array) -> float:
+    return float(np.median(np.diff(times), overwrite_input=True))
+
+
+def resample(time_s: Array, values: Array, count: int, step_s: float | None = None) -> Array:
     """`count` rows at 240 Hz from time zero. A faster signal is averaged, against aliasing."""
-    step_s = float(np.median(np.diff(time_s)))
-    if (width := round(1 / SAMPLE_RATE_HZ / step_s)) > 1:
-        values = uniform_filter1d(values, width, axis=0, mode="nearest")
-    grid = np.clip(np.arange(count) / SAMPLE_RATE_HZ, time_s[0], time_s[-1])
-    result: Array = PchipInterpolator(time_s, values)(grid)
+    width = round(1 / SAMPLE_RATE_HZ / (step_s or usual_step(time_s)))
+    result = np.empty((count, *values.shape[1:]))
+    # The curve depends only on its neighbours, so blocks give the same result in little memory.
+    for start in range(0, count, _BLOCK):
+        grid = np.arange(start, min(start + _BLOCK, count)) / SAMPLE_RATE_HZ
+        grid = np.clip(grid, time_s[0], time_s[-1])
+        first, last = np.searchsorted(time_s, grid[[0, -1]])
+        near = slice(max(first - width - 3, 0), last + width + 3)
+        block = values[near]
+        if width > 1:
+            block = uniform_filter1d(block, width, axis=0, mode="nearest")
+        result[start : start + _BLOCK] = PchipInterpolator(time_s[near], block)(grid)
     return result
 
 

@@ -17,7 +17,7 @@ _COUNTS_PER_DPS = 16
 
 
 def read(member: Member) -> Iterator[Recording]:
-    rows = [row for row in csv.reader(member.content.decode("utf-8-sig").splitlines()) if row]
+    rows = [row for row in csv.reader(member.text.splitlines()) if row]
     qvar = emg_as_qvar(np.array([row[2:10] for row in rows if row[1] == "emg"], float))
     imu = np.array([row[2:5] + row[6:9] for row in rows if row[1] == "acc"], float)
     # The times say when packets reached the computer, so both signals are spread over the take.

@@ -12,6 +12,7 @@ from typing import IO
 
 from bracelet.errors import InputError
 from bracelet.progress import Progress
+from bracelet.text import decode
 
 MAX_MEMBER_BYTES = 100_000_000
 
@@ -24,6 +25,10 @@ class Member:
     content: bytes
     companion: "Member | None" = None
     """Another sensor's file of the same person, which `with_companions` found."""
+
+    @property
+    def text(self) -> str:
+        return decode(self.content, self.name)
 
 
 def members(source: Path, pattern: str, progress: Progress) -> Iterator[Member]:

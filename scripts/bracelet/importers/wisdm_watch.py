@@ -51,7 +51,7 @@ def read(member: Member) -> Iterator[Recording]:
 
 
 def _spells(member: Member, to_counts: Callable[[Array], Array]) -> list[_Spell]:
-    lines = member.content.decode("utf-8-sig").replace(";", "").split()
+    lines = member.text.replace(";", "").split()
     codes = np.loadtxt(lines, "U1", delimiter=",", usecols=1, ndmin=1)
     rows = np.loadtxt(lines, delimiter=",", usecols=(2, 3, 4, 5), ndmin=2)
     steps_s = np.diff(rows[:, 0]) / 1e9

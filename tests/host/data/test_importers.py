@@ -144,7 +144,7 @@ def test_every_bad_log_is_named_and_the_good_ones_are_kept(tmp_path):
     logs = {"a.csv": LOG.replace("0.05", "x"), "b.csv": LOG, "c.csv": LOG.replace("0.07", "y")}
     for name, content in logs.items():
         (tmp_path / name).write_text(content)
-    with pytest.raises(InputError, match=r"a\.csv, line 7.*\n.*c\.csv, line 9.*\n.*1 recording"):
+    with pytest.raises(InputError, match=r"a\.csv, line 7.*\n.*c\.csv, line 9(.*\n)+.*1 rec"):
         import_csv([tmp_path / name for name in logs], tmp_path / "set", LAYOUT)
     assert len(load_dataset(tmp_path / "set")) == 1
 

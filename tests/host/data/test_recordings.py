@@ -104,3 +104,18 @@ def test_simulated_wearers_have_the_prototypes_noise_and_signal():
     ]
     levels = [np.sqrt((part[:, 6:].astype(float) ** 2).mean(0)).mean() for part in during]
     assert np.mean(levels) == pytest.approx(PROTOTYPE_SIGNAL_LSB, rel=0.3)
+
+
+@pytest.mark.parametrize("person", ["Zürich", "João Müßig", "Pääkkönen", "“É” € Œuvre"])
+def test_windows_1252_is_read(tmp_path, person):
+    text = prototypes_file(person="NAME", file_path="C:/NAME/a.json").replace("NAME", person)
+    (tmp_path / "a.json").write_bytes(text.encode("cp1252"))
+    assert load_recording(tmp_path / "a.json").person == person
+
+
+@pytest.mark.parametrize(("person", "code_page"), [("Иван", "cp1251"), ("山田", "gbk")])
+def test_another_code_page_is_not_mistaken_for_it(tmp_path, person, code_page):
+    text = prototypes_file(person="NAME").replace("NAME", person)
+    (tmp_path / "a.json").write_bytes(text.encode(code_page))
+    with pytest.raises(InputError, match=r"line 7229: .* Save the file as UTF-8"):
+        load_recording(tmp_path / "a.json")

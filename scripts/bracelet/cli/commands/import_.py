@@ -12,37 +12,58 @@ app = typer.Typer()
 
 @app.command("import", rich_help_panel=options.LEARN)
 def import_(
-    kind: Annotated[str, typer.Argument(help="uhh-imu, myo-wrist, psl-myo, wisdm-watch or csv.")],
-    source: Annotated[Path, typer.Argument(help="The set's folder; for csv, a file or a folder.")],
+    kind: Annotated[
+        str,
+        typer.Argument(help="csv, edge-impulse, uhh-imu, myo-wrist, psl-myo or wisdm-watch."),
+    ],
+    source: Annotated[Path, typer.Argument(help="A file, a folder or an archive.")],
     dest: Annotated[Path, typer.Argument(help="The dataset's folder.")],
     column: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME=HEADING", help="csv: where time or a channel is. Repeatable."),
+        typer.Option(
+            metavar="NAME=HEADING",
+            help="Where time, a channel, gesture or take is: a heading, or a number from 1.",
+        ),
     ] = None,
     unit: Annotated[
         list[str] | None,
-        typer.Option(metavar="KIND=UNIT", help="csv: such as time=ms, acc=g, gyro=dps, qvar=mV."),
+        typer.Option(metavar="KIND=UNIT", help="Such as time=ms, acc=g, gyro=dps, qvar=mV."),
     ] = None,
-    rate: Annotated[float | None, typer.Option(help="csv: rows a second, if even.")] = None,
-    gesture: Annotated[str, typer.Option(help="csv: the label.")] = "none",
-    person: Annotated[str, typer.Option(help="csv: who was recorded.")] = "",
-    sitting: Annotated[str, typer.Option(help="csv: which sitting it was.")] = "",
+    rate: Annotated[float | None, typer.Option(help="Rows a second, if even.")] = None,
+    gesture: Annotated[
+        str | None, typer.Option(help="The label, where the log has none.", show_default="none")
+    ] = None,
+    person: Annotated[str, typer.Option(help="Who was recorded.")] = "",
+    sitting: Annotated[str, typer.Option(help="Which sitting it was.")] = "",
     as_json: options.Json = False,
 ) -> None:
-    """Turn a public set, or your own CSV logs, into recordings.
+    """Turn your own logs, or a public set, into recordings.
 
-    Example: bracelet import csv log.csv data/mine --column acc_x=ax --unit acc=g --rate 100
+    The options are for csv and edge-impulse, and are needed only where the files do not say.
+
+    Example: bracelet import csv log.csv data/mine --gesture make_fist --rate 100
     """
     from bracelet import importers
+    from bracelet.data import NO_GESTURE, Added
 
+    layout = importers.CsvLayout(
+        options.pairs("--column", column), options.pairs("--unit", unit), rate
+    )
+    added: Added
     with output.progress() as progress:
         if kind == "csv":
-            layout = importers.CsvLayout(
-                options.pairs("--column", column), options.pairs("--unit", unit), rate
-            )
-            logs = source.glob("[!.]*.[cC][sS][vV]") if source.is_dir() else ()
             added = importers.import_csv(
-                sorted(logs) or [source],
+                [source],
+                dest,
+                layout,
+                gesture=gesture or NO_GESTURE,
+                person=person,
+                sitting=sitting,
+                progress=progress,
+            )
+        elif kind == "edge-impulse":
+            added = importers.import_edge_impulse(
+                source,
                 dest,
                 layout,
                 gesture=gesture,

@@ -1,0 +1,138 @@
+"""A log's times: their unit, their wraps, and their jitter."""
+
+import itertools
+import math
+import re
+
+import numpy as np
+
+from bracelet.importers.converting import Array, usual_step
+from bracelet.importers.logs.units import TIME, Unit, unit
+
+GAP_STEPS = 2.5
+"""A step this many times the usual one has lost data."""
+JITTER_STEPS = 3
+"""Time may fall back this many steps without starting again."""
+
+_CLOCK = re.compile(
+    r"\s*(?:\S.*?[\sT_-])??(?:(?P<h>\d\d?):)?(?P<m>\d\d?):(?P<s>\d\d?)"
+    r"(?:[.,](?P<fraction>\d+)|:(?P<ms>\d{1,3}|\d{6}))?"
+    r"\s*(?P<half>[AP]M)?\s*(?:[A-Z]{1,4})?\s*(?:[-+]\d\d:?(?:\d\d)?)?\s*",
+    re.IGNORECASE,
+)
+# Counters of 16 to 32 bits, micros() divided down, and the hour, half day and day of a clock.
+_WRAPS = (2**16, 2**24, 2**31, 2**32, 2**32 / 1e3, 2**32 / 1e6, 86_400)
+_CLOCK_WRAPS = (3600, 43_200, 86_400)
+_EPOCH_S = (9e8, 4.2e9)
+_USUAL_HZ = (8, 1100)  # narrow enough to leave out the ticks of most other clocks
+_BURST_S = 0.0015
+_LONGEST_WAIT_S = 0.25
+
+
+def is_clock(cell: str) -> bool:
+    match = len(cell) < 60 and _CLOCK.fullmatch(cell)
+    return bool(match and (match["h"] or match["fraction"]))
+
+
+def clock_seconds(cell: str) -> float:
+    """Since midnight. A date is ignored, so the order of its day and month cannot matter."""
+    match = len(cell) < 60 and _CLOCK.fullmatch(cell)
+    if not match or not (match["h"] or match["fraction"]):
+        raise ValueError(f"{cell.strip()[:40]!r} is not a time of day")
+    hour = int(match["h"] or 0)
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"].upper() == "PM")
+    fraction = float("0." + (match["fraction"] or (match["ms"] or "").zfill(3)))
+    return hour * 3600 + int(match["m"]) * 60 + int(match["s"]) + fraction
+
+
+def unwrap(times: Array, *, clock: bool) -> int:
+    """Carry `times` on, in place, wherever their counter overflowed. Returns how often it did."""
+    back = np.flatnonzero(times[1:] < times[:-1])
+    if not back.size:
+        return 0
+    drops, step = times[back] - times[back + 1], tick(times)
+    carried = np.zeros(len(back))
+    for period in _CLOCK_WRAPS if clock else _WRAPS:
+        slack = min(max(5 * step, period / 1000), period / 4)
+        carried[(drops <= period) & (drops >= period - slack)] = period
+    starts = back[carried > 0] + 1
+    totals = np.cumsum(carried[carried > 0])
+    for start, stop, total in zip(starts, [*starts[1:], None], totals, strict=False):
+        times[start:stop] += total
+    return len(starts)
+
+
+def tick(times: Array) -> float:
+    """How far the time usually moves, when it moves on."""
+    steps = np.diff(times[:1_000_000])
+    return float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
+
+
+def row_step(times: Array) -> float:
+    """The usual time from row to row, through repeats, bursts, pauses and new starts."""
+    times = times[:1_000_000]
+    moments = times[np.diff(times, prepend=-math.inf) != 0]
+    stride = max(1, min(8, len(moments) // 16))
+    repeats = (len(times) - 1) / max(len(moments) - 1, 1)
+    if repeats > 2:  # the last moment is held for rows too
+        repeats = len(times) / len(moments)
+    return tick(moments[::stride]) / stride / repeats
+
+
+def infer_unit(times: Array) -> tuple[Unit, str] | None:
+    """The only unit that makes sense of these times, and why."""
+    if not (step := row_step(times)):
+        return None
+    units = [unit(name, TIME) for name in ("s", "ms", "us", "ns")]
+    for each in units:
+        if _EPOCH_S[0] < times[0] * each.scale < _EPOCH_S[1] and 2e-5 < step * each.scale <= 0.5:
+            return each, "the date that it gives"
+    whole = not np.any(times[:1000] % 1)
+    if step <= 0.5 and not whole:
+        return units[0], "its steps"
+    if whole and step < 1.5 and tick(times) == 1 and step > 1 / _USUAL_HZ[0]:
+        return None  # as likely a count of the rows
+    fitting = [each for each in units if _USUAL_HZ[0] <= 1 / (step * each.scale) <= _USUAL_HZ[1]]
+    return (fitting[0], "its steps") if fitting else None
+
+
+def evened(time_s: Array) -> Array:
+    """When rows were sampled, given when they were stamped. Sound times come back as they are.
+
+    A coarse clock gives rows the same time, and a radio or a serial port delivers them in bursts.
+    Such rows are spread out evenly, but never across a real gap.
+    """
+    steps = np.diff(time_s)
+    if steps.min() < 0:
+        time_s = np.maximum.accumulate(time_s)
+        steps = np.diff(time_s)
+    short = steps <= _LONGEST_WAIT_S
+    mean_s = steps.sum(where=short) / max(np.count_nonzero(short), 1)
+    hurried = steps < min(0.4 * mean_s, _BURST_S)
+    joined = hurried if np.mean(hurried) > 0.45 else steps == 0
+    del steps
+    if not joined.any() or joined.all():
+        return time_s
+    rows = np.flatnonzero(np.r_[True, ~joined])
+    stamps_s = time_s[rows]
+    sizes, waits_s = np.diff(rows), np.diff(stamps_s)
+    usual_wait_s = usual_step(stamps_s)
+    sound = waits_s <= GAP_STEPS * usual_wait_s
+    whole = sound & (np.arange(len(sound)) >= (len(sound) > 1))  # the first may be part of one
+    step_s = waits_s[whole].sum() / sizes[whole].sum() if whole.any() else waits_s[0] / sizes[0]
+    sound |= waits_s <= GAP_STEPS * step_s * sizes
+    bursts = len(rows) < 0.75 * len(time_s)
+    every = max(1, round(0.5 / usual_wait_s)) if bursts else 1
+    if bursts and sound[0] and len(rows) > 2:
+        stamps_s[0] = max(stamps_s[0], stamps_s[1] - sizes[0] * step_s)
+
+    result = np.empty(len(time_s))
+    edges = np.r_[0, np.flatnonzero(~sound) + 1, len(rows)]
+    for first, last in itertools.pairwise(edges):
+        start, stop = rows[first], rows[last] if last < len(rows) else len(time_s)
+        kept = np.r_[first : last - 1 : every, last - 1]
+        end_s = stamps_s[last - 1] + (stop - rows[last - 1]) * step_s
+        known = np.r_[rows[kept], stop], np.r_[stamps_s[kept], end_s]
+        result[start:stop] = np.interp(np.arange(start, stop, dtype=float), *known)
+    return result

@@ -1,0 +1,61 @@
+"""What the user says about a log, where the log does not."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from bracelet.channels import CHANNELS
+from bracelet.errors import InputError
+from bracelet.importers.logs.units import CHOICES, TIME, Unit, kind_of, parse_unit
+from bracelet.tables import plain_name
+
+GESTURE = "gesture"
+TAKE = "take"
+
+
+@dataclass(frozen=True)
+class CsvLayout:
+    """Whatever is left out here is taken from the log."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The heading, or the number from 1, of "time", a channel, "gesture" or "take".
+
+    A new take starts where either of the last two changes. Once a channel is named here, others
+    are read only if they are named too, or stand under their own names.
+    """
+    units: Mapping[str, str] = field(default_factory=dict)
+    """For time, acc, gyro and qvar."""
+    rate_hz: float | None = None
+    """For a log whose rows are evenly spaced. Its times are then not read."""
+
+    def __post_init__(self) -> None:
+        for name in self.columns:
+            if name not in (names := (TIME, *CHANNELS, GESTURE, TAKE)):
+                raise InputError(f"{name!r} is not one of {', '.join(names)}.")
+        for kind, text in self.units.items():
+            if kind not in CHOICES or not self.unit(kind):
+                known = "; ".join(f"{name}={units}" for name, units in CHOICES.items())
+                raise InputError(
+                    f"{kind}={text} is not a known unit. Choose from {known}; "
+                    "or give one count's worth, such as acc=0.122mg, time=25us or time=32768Hz."
+                )
+        if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:
+            raise InputError(f"The rate must be above zero, not {self.rate_hz}.")
+
+    @property
+    def names_channels(self) -> bool:
+        return any(name in CHANNELS for name in self.columns)
+
+    def unit(self, kind: str) -> Unit | None:
+        return parse_unit(self.units.get(kind, ""), kind)
+
+    def scale(self, name: str) -> float:
+        """Seconds or counts in the unit given for "time" or a channel; 1 if none is."""
+        given = self.unit(kind_of(name))
+        return given.scale if given else 1.0
+
+    def names(self) -> dict[str, str]:
+        """Our name for each plain heading that is given here, or is such a name itself."""
+        defaults = {plain_name(name): name for name in (TIME, *CHANNELS)} | {"times": TIME}
+        kept = {heading: name for heading, name in defaults.items() if name not in self.columns}
+        return kept | {plain_name(heading): name for name, heading in self.columns.items()}

@@ -1,0 +1,114 @@
+"""Where one take in a log ends and the next begins."""
+
+import itertools
+
+import numpy as np
+
+from bracelet.data import MAX_DURATION_S
+from bracelet.errors import InputError
+from bracelet.importers.converting import Array
+from bracelet.importers.logs.clock import GAP_STEPS, JITTER_STEPS, tick
+from bracelet.importers.logs.layout import GESTURE, TAKE
+from bracelet.importers.logs.sheet import Column, Sheet
+from bracelet.importers.logs.timing import Timing
+
+_SHORTEST_S = 0.15
+_FEWEST_ROWS = 8
+_ALIKE = 0.25
+_PAIR_ALIKE = 0.1
+_LONG_PAUSE_S = 60
+
+
+def find_takes(sheet: Sheet, timing: Timing, lead: Column) -> list[tuple[int, int]]:
+    """The first row of each take, and the row after its last. `lead` is a channel's column."""
+    time_s, rows = timing.time_s, sheet.lines.rows
+    step_s = tick(time_s)
+
+    def runs_on(row: int) -> bool:
+        return bool(timing.unit) and 0 <= time_s[row] - time_s[row - 1] <= GAP_STEPS * step_s
+
+    shortest = max(_FEWEST_ROWS, round(_SHORTEST_S * timing.rate_hz))
+    starts = {0, rows, *_new_starts(sheet, time_s, lead, step_s)}
+    starts.update(row for row in sheet.headed if row < rows and not runs_on(row))
+    for name in (GESTURE, TAKE):
+        if name in sheet.columns:
+            starts.update((np.flatnonzero(np.diff(sheet.columns[name].read())) + 1).tolist())
+    if blanks := {row for row in sheet.blanks if row < rows} - starts:
+        parted = _alike(sorted(starts | blanks), starts, shortest)
+        if len(parted) > 3 or not all(map(runs_on, blanks)):
+            starts.update(parted)
+        _warn_of_blanks(sheet, sorted(starts), blanks - starts, shortest)
+    for start, stop in itertools.pairwise(sorted(starts)):
+        if np.ptp(time_s[start:stop]) > MAX_DURATION_S:
+            pauses = np.flatnonzero(np.diff(time_s[start:stop]) > _LONG_PAUSE_S)
+            starts.update((pauses + start + 1).tolist())
+    takes = list(itertools.pairwise(sorted(starts)))
+    return takes if len(takes) == 1 else _long_enough(sheet, takes, shortest)
+
+
+def _new_starts(sheet: Sheet, time_s: Array, lead: Column, step_s: float) -> list[int]:
+    """Where the time starts again. Sensors that take turns in the rows need not agree on it."""
+    rows = np.flatnonzero(~np.isnan(lead.read())) if lead.known < lead.rows else None
+    times = time_s if rows is None else time_s[rows]
+    back = np.flatnonzero(times[1:] < times[:-1])
+    often = len(back) > 0.3 * len(times)
+    found = []
+    for at in back if often else back[times[back] - times[back + 1] > JITTER_STEPS * step_s]:
+        dip = at + 2 < len(times) and times[at + 2] > times[at]
+        spike = at > 0 and times[at - 1] < times[at + 1]
+        wrong = at if spike and not dip else at + 1
+        row = int(wrong if rows is None else rows[wrong])
+        if often or dip or spike:
+            raise InputError(
+                f"{sheet.where(row)}: the time is out of order. "
+                "Correct it, or give --rate if the rows are evenly spaced."
+            )
+        found.append(row)
+    return found
+
+
+def _alike(edges: list[int], firm: set[int], shortest: int) -> list[int]:
+    """Those of `edges` that part takes of about one length, or none if they do not."""
+    lengths = np.diff(edges)
+    usual = int(np.quantile(lengths, 0.5, weights=lengths, method="inverted_cdf"))
+    slack = usual * (_ALIKE if len(lengths) > 2 else _PAIR_ALIKE)
+    kept = [edges[0]]
+    for edge, following in itertools.pairwise(edges[1:]):
+        stray = abs(following - kept[-1] - usual) < abs(edge - kept[-1] - usual)
+        if edge in firm or not stray:
+            kept.append(edge)
+    lengths = np.diff([*kept, edges[-1]])
+    alike = lengths[np.abs(lengths - usual) <= slack]
+    enough = len(alike) >= 2 + (len(alike) < len(lengths) - 1) and alike.sum() >= 0.6 * edges[-1]
+    return [*kept, edges[-1]] if enough and usual >= shortest else []
+
+
+def _warn_of_blanks(sheet: Sheet, starts: list[int], unused: set[int], shortest: int) -> None:
+    pieces = np.diff(sorted({*starts, *unused}))
+    if len(unused) > 1 and np.median(pieces) >= shortest:
+        sheet.warnings.append(
+            f"{len(unused):,} blank lines part no takes, since the pieces are unlike in length "
+            f"({pieces.min():,} to {pieces.max():,} rows). If they are takes, give each a file, "
+            "or repeat the headings above each."
+        )
+    lengths = np.diff(starts)
+    if len(lengths) > 1 and lengths.max() > 1.7 * lengths.min():
+        sheet.warnings.append(f"its takes run from {lengths.min():,} to {lengths.max():,} rows.")
+
+
+def _long_enough(
+    sheet: Sheet, takes: list[tuple[int, int]], shortest: int
+) -> list[tuple[int, int]]:
+    scraps = [(start, stop) for start, stop in takes if stop - start < shortest]
+    lost = sum(stop - start for start, stop in scraps)
+    if lost > 0.25 * sheet.lines.rows:
+        raise InputError(
+            f"{sheet.where(takes[1][0])}: a new take starts, and {len(scraps):,} of them would be "
+            f"under {shortest} rows. Check the time and --column, or give --rate."
+        )
+    if scraps:
+        sheet.warnings.append(
+            f"pieces of under {shortest} rows are left out: {len(scraps):,}, "
+            f"from {sheet.where(scraps[0][0]).rpartition(', ')[2]}."
+        )
+    return [(start, stop) for start, stop in takes if stop - start >= shortest]
