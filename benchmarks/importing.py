@@ -34,13 +34,15 @@ def main():
     parser.add_argument("--hours", type=float, default=4)
     parser.add_argument("--rate", type=float, default=240)
     parser.add_argument("--channels", type=int, default=len(CHANNELS))
+    parser.add_argument("--again", action="store_true", help="then find it already there")
     arguments = parser.parse_args()
     rows = round(arguments.hours * 3600 * arguments.rate)
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "log.csv")
         write_log(log, rows, arguments.rate, arguments.channels)
         command = [sys.executable, "-m", "bracelet", "import", "csv", log, Path(folder, "set")]
-        subprocess.run(command, check=True, stdout=sys.stderr)
+        for _ in range(2 if arguments.again else 1):
+            subprocess.run(command, check=True, stdout=sys.stderr)
         usage = resource.getrusage(resource.RUSAGE_CHILDREN)
         peak_mb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
         result = {

@@ -6,6 +6,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from bracelet.data.reading import RecordingError, load_with_vocabulary
 from bracelet.data.recording import Recording
 from bracelet.errors import InputError
@@ -96,7 +98,7 @@ def load_dataset(
 
 def fingerprint(recording: Recording) -> bytes:
     """The same for recordings with the same samples."""
-    return hashlib.sha256(recording.samples.tobytes()).digest()
+    return hashlib.sha256(np.ascontiguousarray(recording.samples).data).digest()
 
 
 def marks(recordings: Iterable[Recording]) -> set[str]:

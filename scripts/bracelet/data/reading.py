@@ -13,10 +13,11 @@ from bracelet.channels import CHANNELS, SAMPLE_RATE_HZ, Samples
 from bracelet.data.labels import STANDARD_LABELS, standard_label
 from bracelet.data.recording import FORMAT_VERSION, MAX_DURATION_S, Gap, Interval, Recording
 from bracelet.errors import InputError
-from bracelet.text import read_text
+from bracelet.text import decode, open_bytes
 
 MAX_RECORDING_BYTES = 300_000_000  # the longest recording, with every count at its widest
 _YES_NO = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_CHANNEL_LINE = re.compile(rb'"(\w+)": \[(-?\d{1,5}+(?:,-?\d{1,5}+)*+)\],?\r?\n')
 
 Document = dict[str, Any]
 
@@ -38,13 +39,28 @@ def load_with_vocabulary(path: Path) -> tuple[Recording, frozenset[str]]:
     """A recording, and the labels that its file may use: the standard ones and those it lists."""
     if path.suffix.lower() == ".csv":
         raise InputError(f"{path} is a log. Make a recording of it with `bracelet import csv`.")
-    text = read_text(path, max_bytes=MAX_RECORDING_BYTES)
+    text, columns = _read(path)
     try:
         document = _parse(text)
+        document |= {name: counts for name, counts in columns.items() if document.get(name) == []}
         custom = {standard_label(str(label)) for label in _list(document, "custom_labels")}
         return _recording(document, path), STANDARD_LABELS | custom
     except RecordingError as error:
         raise RecordingError(error.kind, f"{path}: {error}") from None
+
+
+def _read(path: Path) -> tuple[str, dict[str, Samples]]:
+    """The text, and apart from it the channels as we write them, in far less memory than JSON's."""
+    rest, columns = bytearray(), {}
+    with open_bytes(path, max_bytes=MAX_RECORDING_BYTES) as file:
+        while line := file.readline(MAX_RECORDING_BYTES - len(rest)):
+            if (match := _CHANNEL_LINE.fullmatch(line)) and match[1].decode() in CHANNELS:
+                numbers = np.fromstring(match[2], np.int32, sep=",")
+                if np.array_equal(counts := numbers.astype(np.int16), numbers):
+                    columns[match[1].decode()] = counts
+                    line = line[: match.start(2)] + line[match.end(2) :]
+            rest += line
+    return decode(bytes(rest), str(path)), columns
 
 
 def _parse(text: str) -> Document:
@@ -105,7 +121,11 @@ def _recording(document: Document, path: Path) -> Recording:
 def _samples(document: Document, channels: tuple[str, ...]) -> Samples:
     # Every sample is taken as 1/240 s, QVAR's only rate, whatever `recording_length` says: the
     # prototype's files give the length that was asked for, not the length that was kept.
-    lengths = {name: len(_list(document, name)) for name in channels}
+    parsed = [name for name in channels if isinstance(document.get(name), np.ndarray)]
+    columns = {
+        name: document[name] if name in parsed else _list(document, name) for name in channels
+    }
+    lengths = {name: len(column) for name, column in columns.items()}
     if empty := [name for name in channels or CHANNELS if not lengths.get(name)]:
         raise RecordingError(
             "empty_channel",
@@ -121,8 +141,8 @@ def _samples(document: Document, channels: tuple[str, ...]) -> Samples:
     if longest > MAX_DURATION_S * SAMPLE_RATE_HZ:
         raise _invalid(f"it is longer than the limit of {MAX_DURATION_S // 3600} hours")
     samples = np.zeros((longest, len(CHANNELS)), np.int16)
-    for name in channels:
-        samples[:, CHANNELS.index(name)] = _counts(name, document[name])
+    for name, column in columns.items():
+        samples[:, CHANNELS.index(name)] = column if name in parsed else _counts(name, column)
     return samples
 
 

@@ -1,5 +1,6 @@
 """Other people's data, and users' own logs, as bracelet recordings."""
 
+import csv
 import logging
 import warnings
 from collections.abc import Callable, Iterator
@@ -54,7 +55,7 @@ def read_public(
         try:
             with warnings.catch_warnings(action="ignore"):  # of empty files, and of Python 2's
                 recordings = list(read(member))
-        except (ValueError, LookupError, EOFError, BadZipFile, InputError) as error:
+        except (ValueError, LookupError, EOFError, BadZipFile, csv.Error, InputError) as error:
             damaged.append(f"{member.name} is damaged, or is not part of {kind} ({error})")
             continue
         found = True

@@ -111,18 +111,15 @@ def _of_session(files: dict[str, File], layout: CsvLayout, job: Import) -> list[
     logs = [_read(files[role], layout) for role in roles]
     if acc and logs[0].lacks_gravity and "gravity" in files:
         logs.insert(1, _read(files["gravity"], layout))
-        roles.append("gravity")
+        roles.insert(1, "gravity")
     names = [column.name for log in logs for column in log.columns if column.name != "time"]
     own = any(column.heading.lower() == column.name != "time" for column in logs[0].columns)
     if own or len(set(names)) < len(names):  # logs in their own right, whatever their names
         return [_read(file, layout) for file in files.values()]
-    for role in files.keys() - roles:
+    for role in sorted(files.keys() - roles):
         job.warn(f"{files[role]} is left out, for the acceleration in {files[roles[0]].name}.")
-    if len(logs) == 1:
-        return logs
-    if not (joined := side_by_side(logs)):
-        raise InputError(
-            f"{' and '.join(log.files[0] for log in logs)} do not cover the same time, once each. "
-            "Import them one by one."
-        )
-    return [joined]
+    if len(logs) > 1 and (joined := side_by_side(logs)):
+        return [joined]
+    if len(logs) > 1:
+        job.warn(f"{' and '.join(log.files[0] for log in logs)} share no one time, so stay apart.")
+    return [log for role, log in zip(roles, logs, strict=True) if role != "gravity" or not acc]

@@ -3,6 +3,7 @@
 import json
 import math
 import posixpath
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -56,19 +57,26 @@ def import_edge_impulse(
         raise InputError(f"{source} holds no JSON, CBOR or CSV sample. Name an export's folder.")
     above = [each for each in path.parents[: 1 + path.is_file()] if each.is_dir()]
     labels = dict(pair for folder in (*reversed(above), *folders) for pair in _labels_in(folder))
+    # A list that was moved still names its files.
+    by_name = Counter(map(posixpath.basename, labels))
+    labels |= {name: labels[key] for key in labels if by_name[name := posixpath.basename(key)] == 1}
 
     def recordings() -> Iterator[Recording]:
         strangers = []
         for done, file in enumerate(files):
             progress("Importing", done / len(files))
             with job.attempt():
-                named = check_decoded(file.name.partition(".")[0], repr(str(file)))
-                label = labels.get(_key(file), named)
                 try:
-                    log = _read(file, layout or CsvLayout())
+                    log, own = _read(file, layout or CsvLayout())
                 except NotALogError as error:
                     strangers.append(str(error))
                     continue
+                if listed := [key for key in (_key(file), file.name) if key in labels]:
+                    label = labels[listed[0]]
+                else:
+                    label = own or check_decoded(file.name.partition(".")[0], repr(str(file)))
+                    if labels and not own:
+                        job.warn(f"{file} is in no list of labels, so its name gives {label!r}.")
                 if label is None and gesture is None:
                     strangers.append(f"{file} has no label. Give one with --gesture.")
                     continue
@@ -130,12 +138,13 @@ def _spans(spans: Any) -> Label:
     return [(int(s["startIndex"]), int(s["endIndex"]), str(s["label"])) for s in spans]
 
 
-def _read(file: File, layout: CsvLayout) -> Log:
+def _read(file: File, layout: CsvLayout) -> tuple[Log, Label]:
+    """A sample, and any labels that it holds itself."""
     if file.suffix.lower() == ".csv":
         sheet = read_sheet(file, layout)
         if (time := sheet.choices.get("time")) and time.heading.text.lower() == "timestamp":
             layout = replace(layout, units={"time": "ms", **layout.units})
-        return understand(sheet, layout)
+        return understand(sheet, layout), None
     document = _document(file)
     payload = document.get("payload") if isinstance(document, dict) else None
     if not isinstance(payload, dict):
@@ -144,6 +153,7 @@ def _read(file: File, layout: CsvLayout) -> Log:
         headings = [_heading(sensor) for sensor in payload["sensors"]]
         values = np.array(payload["values"], float).reshape(len(payload["values"]), len(headings))
         rate_hz = layout.rate_hz or 1000 / float(payload["interval_ms"])
+        spans = _spans(payload.get("structured_labels") or ())
         if np.isinf(values).any() or not 0 < rate_hz < math.inf:
             raise ValueError("a number is out of range")
     except (AttributeError, ArithmeticError, KeyError, TypeError, ValueError) as error:
@@ -157,11 +167,11 @@ def _read(file: File, layout: CsvLayout) -> Log:
     columns = values[:, [choice.index for choice in chosen.columns.values()]]
     sheet.add(np.column_stack([columns, np.arange(len(values)) + 1]))
     log = understand(sheet, even)
-    return log if layout.rate_hz else replace(log, rate_from="interval_ms")
+    return (log if layout.rate_hz else replace(log, rate_from="interval_ms")), spans
 
 
 def _heading(sensor: Any) -> str:
-    name, unit = sensor["name"].strip(), (sensor.get("units") or "").strip()
+    name, unit = (str(sensor.get(key) or "").strip() for key in ("name", "units"))
     return f"{name} [{unit}]" if unit.upper() not in ("", "N/A") else name
 
 

@@ -26,7 +26,7 @@ _LABELS = (
 
 
 def read(member: Member) -> Iterator[Recording]:
-    rows = np.loadtxt(member.text.splitlines(), delimiter=",", ndmin=2)
+    rows = np.array(member.rows(), float, ndmin=2)
     label = _LABELS[int(member.fields["gesture"])]
     holds = runs(rows[:, 8] != 0)
     if holds and holds[-1][1] == len(rows) and len(rows) - holds[-1][0] < _SHORTEST_S * _RATE_HZ:

@@ -1,6 +1,5 @@
 """myo-sign-language, by N. Kowalewska: Polish Sign Language words, a take of 2 s each."""
 
-import csv
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,9 +16,11 @@ _COUNTS_PER_DPS = 16
 
 
 def read(member: Member) -> Iterator[Recording]:
-    rows = [row for row in csv.reader(member.text.splitlines()) if row]
-    qvar = emg_as_qvar(np.array([row[2:10] for row in rows if row[1] == "emg"], float))
-    imu = np.array([row[2:5] + row[6:9] for row in rows if row[1] == "acc"], float)
+    rows: dict[str, list[list[str]]] = {"emg": [], "acc": []}
+    for row in member.rows():
+        rows[row[1].lower()].append(row)
+    qvar = emg_as_qvar(np.array([row[2:10] for row in rows["emg"]], int).astype(float))
+    imu = np.array([row[2:5] + row[6:9] for row in rows["acc"]], int).astype(float)
     # The times say when packets reached the computer, so both signals are spread over the take.
     imu = resample_even(imu, len(imu) * SAMPLE_RATE_HZ / len(qvar), len(qvar))
     yield Recording(

@@ -1,5 +1,6 @@
 """The files of a public set, loose or packed. Archives are read in memory, never unpacked."""
 
+import csv
 import gzip
 import lzma
 import re
@@ -12,9 +13,11 @@ from typing import IO
 
 from bracelet.errors import InputError
 from bracelet.progress import Progress
+from bracelet.tables import DELIMITERS
 from bracelet.text import decode
 
 MAX_MEMBER_BYTES = 100_000_000
+_FEWEST_CELLS = 3
 
 
 @dataclass(frozen=True)
@@ -26,9 +29,20 @@ class Member:
     companion: "Member | None" = None
     """Another sensor's file of the same person, which `with_companions` found."""
 
-    @property
-    def text(self) -> str:
-        return decode(self.content, self.name)
+    def rows(self) -> list[list[str]]:
+        """The cells of a table without headings, also after a spreadsheet has saved it."""
+        lines = decode(self.content, self.name).strip().split("\n")
+        head = "".join(lines[:100])
+        # Commas count for less, since they may be decimal ones.
+        delimiter = max(DELIMITERS, key=lambda each: head.count(each) * (1 if each == "," else 2))
+        rows: list[list[str]] = []
+        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
+            cells = [cell.strip(" ;") for cell in row]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells and (rows or len(cells) >= _FEWEST_CELLS):  # and so not a title
+                rows.append(cells if delimiter == "," else [c.replace(",", ".") for c in cells])
+        return rows
 
 
 def members(source: Path, pattern: str, progress: Progress) -> Iterator[Member]:

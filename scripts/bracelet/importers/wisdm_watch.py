@@ -51,9 +51,9 @@ def read(member: Member) -> Iterator[Recording]:
 
 
 def _spells(member: Member, to_counts: Callable[[Array], Array]) -> list[_Spell]:
-    lines = member.text.replace(";", "").split()
-    codes = np.loadtxt(lines, "U1", delimiter=",", usecols=1, ndmin=1)
-    rows = np.loadtxt(lines, delimiter=",", usecols=(2, 3, 4, 5), ndmin=2)
+    cells = member.rows()
+    codes = np.array([row[1].upper() for row in cells])
+    rows = np.array([row[2:] for row in cells], float).reshape(len(cells), 4)
     steps_s = np.diff(rows[:, 0]) / 1e9
     breaks = np.flatnonzero((codes[1:] != codes[:-1]) | (steps_s < 0) | (steps_s > _BREAK_S)) + 1
     spells = []

@@ -123,6 +123,14 @@ def test_wisdms_gyro_is_aligned_by_its_own_clock_and_cut_at_its_gaps(tmp_path, c
     assert "12 s of wisdm_16 walking, with no gyro" in caplog.text
 
 
+@each_of(TABLES)
+def test_a_public_sets_table_is_read_however_it_was_saved(tmp_path, save):
+    lines = "".join(f"16,A,{n * 50_000_000},0,9.80665,0\n" for n in range(200))
+    (tmp_path / "data_16_accel_watch.txt").write_bytes(save(lines))
+    (walking,) = read_public("wisdm-watch", tmp_path)
+    assert (len(walking.samples), set(walking.samples[:, 1])) == (2388, {16393})
+
+
 def test_a_wrong_folder_or_a_damaged_file_is_named(tmp_path):
     with pytest.raises(InputError, match="no file of uhh-imu"):
         list(read_public("uhh-imu", tmp_path))

@@ -140,6 +140,12 @@ def test_columns_are_named_by_number(read, above, sep):
     check(*read(text, columns={"time": "2", "acc_x": "5", "acc_y": "4", "acc_z": "3"}), ACC)
 
 
+@pytest.mark.parametrize("end", ["", ",", ";"])
+def test_columns_after_the_numbered_ones_are_let_be(read, end):
+    text = rows(lambda t, a, g: cells(a, g) + end)
+    check(*read(text, columns={"acc_x": "1", "acc_y": "2", "acc_z": "3"}, rate=100), ACC)
+
+
 def test_a_heading_that_is_a_number_is_found_before_that_column(read):
     text = "0,1,2,3\n" + rows(lambda t, a, g: cells(t, a))
     check(*read(text, columns={"time": "0", "acc_x": "1", "acc_y": "2", "acc_z": "3"}), ACC)
@@ -149,6 +155,7 @@ STAMPS = {
     "ms": lambda t: f"{t * 1e3 + 77:.0f}",
     "us_that_look_like_a_date": lambda t: f"{t * 1e6 + 1.7e9:.0f}",
     "ns": lambda t: f"{t * 1e9 + 1.7e12:.0f}",
+    "grouped": lambda t: f'"{t * 1e6 + 2e6:,.0f}"',
     "epoch_s": lambda t: f"{t + 1.7e9:.3f}",
     "epoch_ms": lambda t: f"{t * 1e3 + 1.7e12:.0f}",
     "16_bit_ms": lambda t: (round(t * 1e3) + 64_000) % 2**16,
@@ -207,6 +214,7 @@ def pieces(*counts, between="\n"):
         ((100, 30, 70, 100), "\n", [1, 1, 1]),
         ((100, 100, 100), "Move now!\n", [1, 1, 1]),
         ((50, 200), "Booting\nax,ay,az\n", [0.5, 2]),
+        ((95, 105), "\n", [2]),
         ((30, 170), "\n", [2]),
         ((20, 200, 70), "\n", [2.9]),
         ((4,) * 50, "\n", [2]),
@@ -222,6 +230,18 @@ def test_a_time_that_starts_again_parts_takes_and_one_that_runs_on_does_not(read
     assert lengths(read("".join(lines + lines[1:101]))) == [3, 1]
     with pytest.raises(InputError, match="2 takes"):
         read_csv(tmp_path / "log.csv")
+
+
+def test_pauses_between_pieces_alike_in_length_part_takes(read):
+    bursts = [TIMES[:100] + start_s for start_s in (0, 4, 11)]
+    assert lengths(read(timed(STAMPS["ms"], times=np.concatenate(bursts)))) == [1, 1, 1]
+    (take,) = read(timed(STAMPS["ms"], times=np.concatenate(bursts[:2])))
+    assert take.gaps == (pytest.approx((1, 4), abs=0.01),)
+
+
+def test_a_gyro_in_counts_may_have_another_range(read, caplog):
+    read(table("time,G_X [LSB],G_Y [LSB],G_Z [LSB]", lambda t, a, g: (t, np.rint(g))))
+    assert "--unit gyro=70mdps" in caplog.text
 
 
 def test_a_column_of_labels_is_pointed_out_and_then_parts_takes(read, caplog):
@@ -258,6 +278,8 @@ def table(headings, values):
         (timed(lambda t: t * 1e9, "time (s)"), "read in s"),
         (timed(lambda t: 3 - t), "runs backwards"),
         (timed(lambda t: 900 if t == 1 else t), "line 102: the time is out of order"),
+        (timed(lambda t: 1e308 if t == 1 else t), "line 102: .* is no reading"),
+        ("time,ax\n0 s,1 g\n1 s,1 g\n", "line 2: '1 g' is not a number"),
         (timed(lambda t: 7), "does not advance"),
         (timed(str) + "az (g),ay (g),ax (g),time\n", "line 302: the headings change"),
     ],

@@ -1,5 +1,6 @@
 import dataclasses
 import json
+import re
 
 import numpy as np
 import pytest
@@ -119,3 +120,11 @@ def test_another_code_page_is_not_mistaken_for_it(tmp_path, person, code_page):
     (tmp_path / "a.json").write_bytes(text.encode(code_page))
     with pytest.raises(InputError, match=r"line 7229: .* Save the file as UTF-8"):
         load_recording(tmp_path / "a.json")
+
+
+@pytest.mark.parametrize(("count", "message"), [("40000", "16-bit"), ("", "not JSON")])
+def test_damage_in_a_channel_as_we_write_it_is_named(tmp_path, count, message):
+    path = save_recording(Wearer(1).take("make_fist"), tmp_path)
+    path.write_text(re.sub(r'(?<="acc_y": \[)-?\d+', count, path.read_text()))
+    with pytest.raises(InputError, match=message):
+        load_recording(path)

@@ -1,5 +1,6 @@
 """Which column is the time, and which is each channel."""
 
+import itertools
 import math
 import re
 from collections import defaultdict
@@ -19,7 +20,7 @@ from bracelet.text import File
 
 _PARTING = {
     GESTURE: re.compile(r"(gesture|label|class|activity)(name|label|id)?"),
-    TAKE: re.compile(r"(take|trial|rep|repetition|segment|recording|gesture|sample)(id|no|num)?"),
+    TAKE: re.compile(r"(take|trial|rep|repetition|segment|recording|sample)(id|no|num)?"),
 }
 
 
@@ -69,7 +70,8 @@ def choose(path: File, header: Header, sample: list[list[str]], layout: CsvLayou
         )
     if not layout.rate_hz and (time := _best_time(path, times, sample, layout)):
         chosen.columns[TIME] = time
-    _warn_of_unread(chosen, headings, passed_over)
+    _warn_of_channels(chosen, passed_over)
+    _warn_of_parts(chosen, headings, sample)
     return chosen
 
 
@@ -156,11 +158,8 @@ def _best(path: File, name: str, rivals: list[Choice], layout: CsvLayout) -> Cho
 
     best, *others = sorted(rivals, key=rank)
     for other in others:
-        same_but_for_unit = (other.heading.rest, other.heading.unit != best.heading.unit) == (
-            best.heading.rest,
-            True,
-        )
-        if rank(other) == rank(best) and not same_but_for_unit:
+        one, two = best.heading, other.heading
+        if rank(other) == rank(best) and (one.rest != two.rest or one.unit == two.unit):
             raise InputError(_two_columns(path, name, best, other))
     return best
 
@@ -203,36 +202,33 @@ def _best_time(
 
 
 def _as_time(cell: str) -> float:
+    """Roughly: only the order of these matters."""
     if is_clock(cell):
         return clock_seconds(cell)
-    return (
-        float(cell.strip("; ").replace(",", ".").replace("\u2212", "-"))
-        if is_number(cell)
-        else math.nan
-    )
+    text = re.sub(r"[\s';]", "", cell).replace("\u2212", "-")
+    text = re.sub(r"[.,](?=.*[.,])", "", text).replace(",", ".")
+    return float(text) if is_number(cell) else math.nan
 
 
-def _warn_of_unread(
-    chosen: Chosen, headings: list[Heading], passed_over: list[tuple[str, Choice]]
-) -> None:
+def _warn_of_channels(chosen: Chosen, passed_over: list[tuple[str, Choice]]) -> None:
     missed = {name: each for name, each in passed_over if name in CHANNELS - chosen.columns.keys()}
     if missed:
         chosen.warnings.append(
             f"{', '.join(map(str, missed.values()))}: not read, since --column names other "
             f"channels. To read them, add --column {min(missed)}=... and so on."
         )
-    read = {choice.index for choice in chosen.columns.values()}
-    unread = [each for index, each in enumerate(headings) if index not in read and each.text]
     for kind in ("acc", "gyro"):
         absent = [name for name in SENSORS[kind] if name not in chosen.columns]
         if 0 < len(absent) < len(SENSORS[kind]) and not missed:
             chosen.warnings.append(f"no column was found for {', '.join(absent)}.")
-    for heading in unread:
-        name = plain_name(heading.text)
-        for part, pattern in _PARTING.items():
-            if pattern.fullmatch(name) and name != "sample" and part not in chosen.columns:
-                chosen.warnings.append(
-                    f"{heading.text!r} is not read. If it gives each row's {part}, "
-                    f"add --column {part}={heading.text!r}."
-                )
-                break
+
+
+def _warn_of_parts(chosen: Chosen, headings: list[Heading], sample: list[list[str]]) -> None:
+    """A column of labels or of takes holds its value from row to row."""
+    for (part, pattern), (at, heading) in itertools.product(_PARTING.items(), enumerate(headings)):
+        held = len({row[at] for row in sample[:3] if at < len(row)}) == 1
+        if held and pattern.fullmatch(plain_name(heading.text)) and part not in chosen.columns:
+            chosen.warnings.append(
+                f"{heading.text!r} is not read. If it gives each row's {part}, "
+                f"add --column {part}={heading.text!r}."
+            )

@@ -16,7 +16,7 @@ from bracelet.text import File
 
 _HEAD_LINES = 300
 _SPACE = " "
-_NUMBER = r"[-+\u2212]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_NUMBER = r"[-+\u2212]?(?:(?:\d{1,3}(?:[\s.,']\d{3})+|\d+)(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _IS_NUMBER = re.compile(rf"\s*{_NUMBER};?\s*")
 _STAMP = re.compile(r"(\d\d:\d\d:\d\d[.:]\d{3}) -?> ?")
 _PAIR = re.compile(r"([^\W\d][^:=,;|\t]{0,40}?) *[:=]\s*([-+]?\d+\.?\d*(?:[eE][-+]?\d+)?|nan)")
@@ -77,7 +77,7 @@ def _find(
     if start < len(head) and any(header.headings):
         units = [cell.strip("[]()") for cell in _cells(head[start], header.delimiter)]
         known = [any(parse_unit(cell, kind) for kind in CHOICES) for cell in units]
-        if any(known) and not any(map(is_number, units)):
+        if any(known) and not any(re.match(r"[-+.\d]", cell) for cell in units):
             pairs = itertools.zip_longest(header.headings, units, fillvalue="")
             headings = [f"{name} [{unit}]" if unit else name for name, unit in pairs]
             header, start = replace(header, headings=headings), start + 1

@@ -119,13 +119,13 @@ class _Grid:
     def resample(self, track: Track) -> Array | None:
         """Its counts, unless it has no data."""
         row_step_s, on_grid = self._clock(track.time_s)
+        if track.column.known == track.column.rows:
+            self._mark_full(track.time_s)  # before the values take up memory too
         values = track.column.read(track.first_row, track.first_row + len(track.time_s))
         values *= track.scale
         known = ~np.isnan(values)
         if known.all():
-            if id(track.time_s) not in self._full:
-                self._full[id(track.time_s)] = self._mark(track.time_s, row_step_s, on_grid)
-            time_s, step_s = self._full[id(track.time_s)]
+            time_s, step_s = self._mark_full(track.time_s)
             if on_grid:
                 return values
         else:
@@ -145,6 +145,12 @@ class _Grid:
             )
             self._clocks[id(time_s)] = usual_step(time_s), on_grid
         return self._clocks[id(time_s)]
+
+    def _mark_full(self, time_s: Array) -> tuple[Array, float]:
+        """`_mark`, once for all the channels that have no empty cell."""
+        if id(time_s) not in self._full:
+            self._full[id(time_s)] = self._mark(time_s, *self._clock(time_s))
+        return self._full[id(time_s)]
 
     def _mark(self, time_s: Array, row_step_s: float, on_grid: bool) -> tuple[Array, float]:
         """Mark the gaps of a channel known at these times. Returns them evened, and their step."""

@@ -25,6 +25,11 @@ def stated_unit(sheet: Sheet, name: str, layout: CsvLayout) -> Settled | None:
         if in_heading not in (None, COUNTS, given):
             sheet.warnings.append(f"{choice} is read in {given.name}, as --unit says.")
         return Settled(given, "--unit")
+    if in_heading == COUNTS and kind == "gyro" and not choice.heading.name.startswith(name):
+        sheet.warnings.append(  # no gravity would show another range
+            "the gyro is in counts, which are taken as the bracelet's, of 8.75 mdps. If its range "
+            f"was another, give one count's worth, such as --unit {_EXAMPLES[kind]}."
+        )
     if in_heading:
         return Settled(in_heading, "the heading")
     of_another_kind = any(parse_unit(written, other) not in (None, COUNTS) for other in CHOICES)

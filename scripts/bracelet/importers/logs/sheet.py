@@ -21,6 +21,7 @@ from bracelet.tables import Row, Table, read_lines
 from bracelet.text import File, open_text
 
 MAX_CSV_BYTES = 1_000_000_000
+_LARGEST = 1e20
 _SAMPLE_ROWS = 300
 _IN_MEMORY_BYTES = 1_000_000
 
@@ -77,6 +78,12 @@ class Sheet:
 
     def add(self, chunk: Array) -> None:
         """Rows with a number for each of `choices`, and then their line."""
+        if (wild := np.argwhere(np.abs(chunk) > _LARGEST)).size:
+            row, at = wild[0]
+            raise InputError(
+                f"{self.path}, line {chunk[row, -1]:.0f}: {chunk[row, at]:g} is no reading. "
+                "Correct or delete that line."
+            )
         for name, values in zip(self.choices, chunk.T, strict=False):
             if name not in self.columns:
                 self.columns[name] = Column()
@@ -91,7 +98,13 @@ def read_sheet(path: File, layout: CsvLayout) -> Sheet:
         sample = [cells for _, cells in first if any(map(is_number, cells))]
         chosen = choose(path, header, sample, layout)
         sheet = Sheet(path, header, chosen.columns, chosen.warnings)
-        table = Table(path, header.headings, itertools.chain(first, rows), header.delimiter)
+        # An unnamed column at the end of a row of headings is only a trailing delimiter.
+        headings = (
+            header.headings
+            if any(header.headings[header.added :])
+            else ["?"] * len(header.headings)
+        )
+        table = Table(path, headings, itertools.chain(first, rows), header.delimiter)
         indexes = [choice.index for choice in sheet.choices.values()]
         others = _OtherLines(sheet)
         for chunk in table.chunks(indexes, _readers(sheet, sample), others.add):
@@ -123,6 +136,7 @@ class _OtherLines:
         self._sheet = sheet
         self._remarks = 0
         self._first_remark = ""
+        self._first_fault: InputError | None = None
         self._damage: tuple[InputError, int, int] | None = None
 
     def add(self, row: Row, count: int, error: InputError | None) -> None:
@@ -143,6 +157,7 @@ class _OtherLines:
                     f"{sheet.path}, line {line}: the headings change. Split the file there."
                 )
             self._remarks += 1
+            self._first_fault = self._first_fault or error
             self._first_remark = self._first_remark or f"line {line}, {' '.join(cells)[:40]!r}"
         if count and marks[-1:] != [count]:
             marks.append(count)
@@ -154,6 +169,8 @@ class _OtherLines:
 
     def finish(self) -> None:
         self.check(self._sheet.lines.rows)
+        if self._first_fault and self._sheet.lines.rows < 2:
+            raise self._first_fault
         if self._damage:
             self._sheet.warnings.append(
                 f"the last row, line {self._damage[2]}, is cut short or damaged, and is left out."

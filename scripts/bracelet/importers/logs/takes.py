@@ -15,7 +15,8 @@ from bracelet.importers.logs.timing import Timing
 _SHORTEST_S = 0.15
 _FEWEST_ROWS = 8
 _ALIKE = 0.25
-_PAIR_ALIKE = 0.1
+_EQUAL = 0.02
+_PAUSE_S = 1
 _LONG_PAUSE_S = 60
 
 
@@ -33,15 +34,21 @@ def find_takes(sheet: Sheet, timing: Timing, lead: Column) -> list[tuple[int, in
     for name in (GESTURE, TAKE):
         if name in sheet.columns:
             starts.update((np.flatnonzero(np.diff(sheet.columns[name].read())) + 1).tolist())
-    if blanks := {row for row in sheet.blanks if row < rows} - starts:
-        parted = _alike(sorted(starts | blanks), starts, shortest)
-        if len(parted) > 3 or not all(map(runs_on, blanks)):
-            starts.update(parted)
-        _warn_of_blanks(sheet, sorted(starts), blanks - starts, shortest)
+    blanks = {row for row in sheet.blanks if row < rows} - starts
+    paused = np.diff(time_s) > max(_PAUSE_S, GAP_STEPS * step_s)
+    pauses = set((np.flatnonzero(paused) + 1).tolist()) - starts
+    for hints in filter(None, (blanks, pauses)):
+        # One hint alone could be a stray that happens to fall near the middle.
+        sure = len(starts | hints) > 3 or (hints is blanks and blanks <= pauses)
+        if sure or (hints is blanks and not all(map(runs_on, blanks))):
+            starts.update(
+                _alike(sorted(starts | hints), starts, shortest, _ALIKE if sure else _EQUAL)
+            )
+    _warn_of_lengths(sheet, sorted(starts), blanks - starts, shortest)
     for start, stop in itertools.pairwise(sorted(starts)):
         if np.ptp(time_s[start:stop]) > MAX_DURATION_S:
-            pauses = np.flatnonzero(np.diff(time_s[start:stop]) > _LONG_PAUSE_S)
-            starts.update((pauses + start + 1).tolist())
+            jumps = np.flatnonzero(np.diff(time_s[start:stop]) > _LONG_PAUSE_S)
+            starts.update((jumps + start + 1).tolist())
     takes = list(itertools.pairwise(sorted(starts)))
     return takes if len(takes) == 1 else _long_enough(sheet, takes, shortest)
 
@@ -67,23 +74,22 @@ def _new_starts(sheet: Sheet, time_s: Array, lead: Column, step_s: float) -> lis
     return found
 
 
-def _alike(edges: list[int], firm: set[int], shortest: int) -> list[int]:
+def _alike(edges: list[int], firm: set[int], shortest: int, within: float) -> list[int]:
     """Those of `edges` that part takes of about one length, or none if they do not."""
     lengths = np.diff(edges)
     usual = int(np.quantile(lengths, 0.5, weights=lengths, method="inverted_cdf"))
-    slack = usual * (_ALIKE if len(lengths) > 2 else _PAIR_ALIKE)
     kept = [edges[0]]
     for edge, following in itertools.pairwise(edges[1:]):
         stray = abs(following - kept[-1] - usual) < abs(edge - kept[-1] - usual)
         if edge in firm or not stray:
             kept.append(edge)
     lengths = np.diff([*kept, edges[-1]])
-    alike = lengths[np.abs(lengths - usual) <= slack]
+    alike = lengths[np.abs(lengths - usual) <= usual * within]
     enough = len(alike) >= 2 + (len(alike) < len(lengths) - 1) and alike.sum() >= 0.6 * edges[-1]
     return [*kept, edges[-1]] if enough and usual >= shortest else []
 
 
-def _warn_of_blanks(sheet: Sheet, starts: list[int], unused: set[int], shortest: int) -> None:
+def _warn_of_lengths(sheet: Sheet, starts: list[int], unused: set[int], shortest: int) -> None:
     pieces = np.diff(sorted({*starts, *unused}))
     if len(unused) > 1 and np.median(pieces) >= shortest:
         sheet.warnings.append(
@@ -92,7 +98,7 @@ def _warn_of_blanks(sheet: Sheet, starts: list[int], unused: set[int], shortest:
             "or repeat the headings above each."
         )
     lengths = np.diff(starts)
-    if len(lengths) > 1 and lengths.max() > 1.7 * lengths.min():
+    if sheet.blanks and lengths.max() > 1.7 * lengths.min():
         sheet.warnings.append(f"its takes run from {lengths.min():,} to {lengths.max():,} rows.")
 
 
