@@ -4,12 +4,15 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from bracelet import teaching
 from bracelet.bodies import SimulationOptions
 from bracelet.bodies.simulation import simulated_wearer
 from bracelet.client import Bracelet, Gesture, Subscription
 from bracelet.connecting import connect
-from bracelet.errors import DeviceError
+from bracelet.errors import DeviceError, InputError
 from bracelet.fit import FitMeter
+from bracelet.model import Model
+from bracelet.progress import Progress, silent
 from bracelet.studio.worker import Job, Worker
 from bracelet.waiting import first_of
 
@@ -21,6 +24,7 @@ class Session(QObject):
 
     changed = Signal()
     """The connection, or the model."""
+    installed = Signal(object)
     block = Signal(object)
     gesture = Signal(object)
     status = Signal(object)
@@ -33,6 +37,8 @@ class Session(QObject):
         self.dataset = dataset
         self.person = "user_01"
         self.device: Bracelet | None = None
+        self.model: Model | None = None
+        """The one that the bracelet runs, if this computer has a copy."""
         self.labels: tuple[str, ...] = ()
         self.description = ""
         self.lost_packets = 0
@@ -62,8 +68,17 @@ class Session(QObject):
         if simulation := self.connected().simulation:
             await simulation.play(self._wearer.take(gesture).samples)
 
+    async def install(self, model: Model, progress: Progress = silent) -> None:
+        await teaching.install(self.connected(), model, progress=progress)
+        self.installed.emit(model)
+        await self.describe()
+
     async def describe(self) -> None:
         info = await self.connected().info()
+        try:
+            self.model = await teaching.running_model(self.connected())
+        except InputError:
+            self.model = None
         self.labels = info.model.labels if info.model else ()
         origin = "simulated signals" if info.model and info.model.simulated else "recordings"
         self.description = (
@@ -107,6 +122,6 @@ class Session(QObject):
             await device.sleep(_STATUS_PERIOD_S)
 
     def _on_closed(self) -> None:
-        self.device = self._connection = None
+        self.device = self.model = self._connection = None
         self.fit.emit(None)
         self.changed.emit()

@@ -21,11 +21,10 @@ from bracelet.model import Model, load_model
 from bracelet.plots import new_figure, png
 from bracelet.studio.session import Session
 from bracelet.studio.widgets import Table, button, column, label, row
-from bracelet.update import update_model
 
 _ADVICE = (
     "Train makes a new model from everyone in the dataset. Calibrate fits the last model, or the "
-    "default one, to the person on the Record page: it needs three takes of each gesture."
+    "bracelet's, to the person on the Record page: it needs three takes of any of the gestures."
 )
 
 Outcome = tuple[Model, evaluation.Evaluation | None]
@@ -57,6 +56,7 @@ class TrainPage(QWidget):
         controls = row(self.train, self.calibrate, self.cancel, self.bar, self.install)
         self.setLayout(column(label(_ADVICE, wrap=True), controls, self.step, results))
         session.changed.connect(self._refresh)
+        session.installed.connect(self._drop_if_replaced)
         self._refresh()
 
     def stop(self) -> None:
@@ -71,7 +71,7 @@ class TrainPage(QWidget):
         folder = person_folder(self._session.dataset, self._session.person)
         recordings, general = (
             load_dataset(folder, progress=self._report),
-            self.model or load_model(),
+            self.model or self._session.model or load_model(),
         )
         model = training.calibrate(general, recordings, progress=self._report).model
         return model, evaluation.preview_calibration(general, recordings, progress=self._report)
@@ -120,8 +120,7 @@ class TrainPage(QWidget):
         session = self._session
 
         async def install(model: Model) -> None:
-            await update_model(session.connected(), model, progress=self._report)
-            await session.describe()
+            await session.install(model, self._report)
             session.worker.post(partial(self.step.setText, "Installed on the bracelet."))
             self._reported = ("", 100)
             self.installed.emit()
@@ -130,6 +129,12 @@ class TrainPage(QWidget):
             self._cancelled.clear()
             self._busy = True
             session.worker.start(install(self.model), self._finish)
+            self._refresh()
+
+    def _drop_if_replaced(self, installed: Model) -> None:
+        """Or calibrating would start from a model without the gestures taught since."""
+        if installed is not self.model:
+            self.model = None
             self._refresh()
 
     def _finish(self) -> None:

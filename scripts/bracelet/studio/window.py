@@ -15,6 +15,7 @@ from bracelet.studio.keys_page import KeysPage
 from bracelet.studio.live_page import LivePage
 from bracelet.studio.record_page import RecordPage
 from bracelet.studio.session import Session
+from bracelet.studio.teach_page import TeachPage
 from bracelet.studio.train_page import TrainPage
 from bracelet.studio.widgets import RED, button, column, label, row
 
@@ -35,11 +36,13 @@ class Window(QWidget):
         self.connection, self.live = ConnectPage(session), LivePage(session)
         self.fit, self.keys = FitPage(session), KeysPage(session)
         self.record, self.train = RecordPage(session), TrainPage(session)
+        self.teach = TeachPage(session)
         self.tabs = QTabWidget()
         pages = {
             "Connect": self.connection,
             "Fit": self.fit,
             "Live": self.live,
+            "Teach": self.teach,
             "Record": self.record,
             "Train": self.train,
             "Keys": self.keys,

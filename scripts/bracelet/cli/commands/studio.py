@@ -19,7 +19,7 @@ def studio(
     adapter: options.Adapter = None,
     as_json: options.Json = False,
 ) -> None:
-    """Open the window for seeing signals, recording, training and binding keys.
+    """Open the window for fitting the band, watching, teaching, recording and training.
 
     Example: bracelet studio --device virtual
     """
