@@ -15,18 +15,24 @@ import numpy as np
 from bracelet.data import load_dataset
 from bracelet.evaluation import Evaluation, Protocol
 from bracelet.training import train
+from bracelet.training.examples import is_everyday
 from bracelet.training.screening import Screened
 
 
 def measure(recordings, seed):
-    result = Evaluation("", "")
+    result, woken = Evaluation("", ""), Evaluation("", "", wake_gesture=True)
     for seen, unseen in Protocol().splits(recordings):
-        result.add(Screened(train(seen, seed=seed, advise=False).model), unseen)
+        model = Screened(train(seen, seed=seed, advise=False).model)
+        result.add(model, unseen)
+        # The wake gesture was tuned on the people with even numbers.
+        woken.add(
+            model, [r for r in unseen if is_everyday(r) and r.person.endswith(tuple("13579"))]
+        )
     figures = {
         name: getattr(result.scores, name) for name in ("f1", "false_per_hour", "latency_ms")
     }
     people = {name: tally.scores().f1 for name, tally in result.people.items() if tally.gestures}
-    return figures | people
+    return figures | {"false_per_hour_once_woken": woken.scores.false_per_hour} | people
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from bracelet.evaluation.protocols import SPLITS, Protocol
 from bracelet.evaluation.report import write_report
 from bracelet.evaluation.running import (
     Evaluation,
+    count_wakes,
     cross_validate,
     evaluate,
     preview,
@@ -18,6 +19,7 @@ __all__ = [
     "Protocol",
     "Scores",
     "Tally",
+    "count_wakes",
     "cross_validate",
     "evaluate",
     "match_events",

@@ -25,6 +25,10 @@ _FIGURES = {
     "gestures": ("Gestures tested", ","),
     "everyday_hours": ("Hours without gestures", ".2f"),
 }
+_WAKE_FIGURES = {
+    "wakes_per_hour": ("Wakes an hour", ".2f"),
+    "listening_share": ("Time spent listening", ".2%"),
+}
 _OPENING = '<!doctype html><html lang="en"><meta charset="utf-8"><title>Evaluation</title>'
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
@@ -38,20 +42,25 @@ caption { text-align: left; white-space: nowrap }
 """
 
 
-def _cells(scores: Scores) -> list[str]:
-    values = ((getattr(scores, name), form) for name, (_, form) in _FIGURES.items())
+def _figures(evaluation: Evaluation) -> dict[str, tuple[str, str]]:
+    return _FIGURES | _WAKE_FIGURES if evaluation.wake_gesture else _FIGURES
+
+
+def _cells(scores: Scores, figures: dict[str, tuple[str, str]]) -> list[str]:
+    values = ((getattr(scores, name), form) for name, (_, form) in figures.items())
     return ["–" if value is None else format(value, form) for value, form in values]
 
 
 def summary_rows(evaluations: Sequence[Evaluation]) -> list[tuple[str, ...]]:
     """A row for each figure, with a column for each evaluation."""
-    titles = [title for title, _ in _FIGURES.values()]
-    rows = list(zip(titles, *(_cells(each.scores) for each in evaluations), strict=True))
+    figures = _figures(evaluations[0])
+    titles = [title for title, _ in figures.values()]
+    rows = list(zip(titles, *(_cells(each.scores, figures) for each in evaluations), strict=True))
     return [*rows, ("Model, bytes", *(f"{each.model_bytes:,}" for each in evaluations))]
 
 
 def write_report(evaluations: Sequence[Evaluation], path: str | Path) -> None:
-    first = evaluations[0]
+    first, figures = evaluations[0], _figures(evaluations[0])
     parts = [
         _OPENING,
         f"<style>{_STYLE}</style><h1>Evaluation</h1>",
@@ -59,13 +68,15 @@ def write_report(evaluations: Sequence[Evaluation], path: str | Path) -> None:
         _table(["", *(each.subject for each in evaluations)], summary_rows(evaluations)),
     ]
     for each in evaluations:
-        people = [(name, *_cells(tally.scores())) for name, tally in sorted(each.people.items())]
+        people = [
+            (name, *_cells(tally.scores(), figures)) for name, tally in sorted(each.people.items())
+        ]
         picture = base64.b64encode(png(_plots(each))).decode()
         parts += [
             _tag("h2", each.subject.capitalize()),
             _confusion_table(each),
             f'<img alt="Latencies" src="data:image/png;base64,{picture}">',
-            _table(["Person", *(title for title, _ in _FIGURES.values())], people),
+            _table(["Person", *(title for title, _ in figures.values())], people),
         ]
     write_atomically(Path(path), "\n".join(parts))
 

@@ -42,6 +42,8 @@ class Evaluation:
     """Accuracy, from `sweep_channels`."""
     labels: set[str] = field(default_factory=set)
     """The gestures that the model knows."""
+    wake_gesture: bool = False
+    """In everyday recordings, count only what is detected after the wake gesture."""
 
     @property
     def total(self) -> Tally:
@@ -62,8 +64,10 @@ class Evaluation:
         caveats = []
         if self.untested:
             caveats.append(f"Not tested, for lack of takes: {', '.join(self.untested)}.")
-        if not self.total.everyday_s:
+        if not self.scores.everyday_hours:
             caveats.append("False detections were not tested, for lack of everyday recordings.")
+        elif self.wake_gesture and self.labels:
+            caveats.append("Only false detections are counted behind the wake gesture.")
         if self.seen_in_training:
             caveats.append("The model was trained on some of these recordings, which flatters it.")
         if self.simulated:
@@ -106,6 +110,8 @@ class Evaluation:
             self.simulated |= recording.simulated
             tally, detections = self.people[recording.person], detect(model, recording)
             if is_everyday(recording):
+                if self.wake_gesture:
+                    detections = list(tally.add_waking(recording, detections))
                 tally.false_detections += len(detections)
                 tally.everyday_s += recording.duration_s
             else:
@@ -133,11 +139,26 @@ class Evaluation:
         return located
 
 
+def count_wakes(recordings: Sequence[Recording]) -> Evaluation:
+    """How often everyday movement is taken for the wake gesture, which needs no model."""
+    result = Evaluation("the wake gesture", "the everyday recordings given", wake_gesture=True)
+    for recording in filter(is_everyday, recordings):
+        result.sources.add(recording.source)
+        result.simulated |= recording.simulated
+        result.people[recording.person].add_waking(recording, ())
+    return result
+
+
 def evaluate(
-    model: Model, recordings: Sequence[Recording], *, progress: Progress = silent
+    model: Model,
+    recordings: Sequence[Recording],
+    *,
+    wake_gesture: bool = False,
+    progress: Progress = silent,
 ) -> Evaluation:
     """Score a finished model. Only recordings that it was not trained on give a fair figure."""
     result = Evaluation(f"model {model.native.crc32:08x}", "all the recordings given")
+    result.wake_gesture = wake_gesture
     # As text, since the notes in a file may hold anything.
     remembered = str([model.training.get(key) for key in ("marks", "calibration_marks")])
     result.seen_in_training = any(mark in remembered for mark in marks(recordings))
@@ -152,12 +173,13 @@ def cross_validate(
     *,
     seed: int = 0,
     effort: float = 1.0,
+    wake_gesture: bool = False,
     progress: Progress = silent,
 ) -> Evaluation:
     """Train a model for each fold of `protocol`, and score it on what was held out."""
     protocol = protocol or Protocol()
     recipe = dataclasses.replace(recipe, channels=choose_channels(recordings, recipe))
-    result = Evaluation(f"the {recipe.name} recipe", str(protocol))
+    result = Evaluation(f"the {recipe.name} recipe", str(protocol), wake_gesture=wake_gesture)
     splits = protocol.splits(recordings)
     for number, (seen, unseen) in enumerate(splits):
         report = within(progress, f"Fold {number + 1} of {len(splits)}")

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bracelet.data import Interval
+from bracelet.data import Interval, Recording
+from bracelet.evaluation.waking import listen
 from bracelet.model import Detection
 
 GRACE_S = 1.0
@@ -46,6 +47,9 @@ class Scores:
     """In the recordings that hold no gesture."""
     gestures: int
     everyday_hours: float
+    wakes_per_hour: float | None = None
+    """In the recordings that hold no gesture, if it listens only after the wake gesture."""
+    listening_share: float | None = None
 
 
 @dataclass
@@ -58,6 +62,10 @@ class Tally:
     detections: int = 0
     false_detections: int = 0
     everyday_s: float = 0.0
+    wakes: int = 0
+    listening_s: float = 0.0
+    wakeable_s: float = 0.0
+    """How long the wake gesture was watched for."""
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(**{name: value + getattr(other, name) for name, value in vars(self).items()})
@@ -66,6 +74,16 @@ class Tally:
         self.latencies_s += match_events(made, detections)
         self.gestures += len(made)
         self.detections += len(detections)
+
+    def add_waking(
+        self, recording: Recording, detections: Sequence[Detection]
+    ) -> Sequence[Detection]:
+        """Count the wakes in everyday movement. Returns the detections made while listening."""
+        heard = listen(recording, detections)
+        self.wakes += len(heard.wakes_s)
+        self.listening_s += heard.seconds
+        self.wakeable_s += recording.duration_s
+        return heard.detections
 
     def scores(self) -> Scores:
         hits = len(self.latencies_s)
@@ -79,7 +97,9 @@ class Tally:
             latency_ms=1e3 * float(np.median(self.latencies_s)) if hits else None,
             false_per_hour=_ratio(self.false_detections, self.everyday_s / 3600),
             gestures=self.gestures,
-            everyday_hours=self.everyday_s / 3600,
+            everyday_hours=max(self.everyday_s, self.wakeable_s) / 3600,
+            wakes_per_hour=_ratio(self.wakes, self.wakeable_s / 3600),
+            listening_share=_ratio(self.listening_s, self.wakeable_s),
         )
 
 

@@ -1,10 +1,12 @@
+import numpy as np
 import pytest
 
-from bracelet.data import GESTURES, Interval
+from bracelet.data import GESTURES, Interval, Recording
 from bracelet.errors import InputError
-from bracelet.evaluation import Protocol, Tally, evaluate, match_events, sweep_channels
+from bracelet.evaluation import Protocol, Tally, count_wakes, evaluate, match_events, sweep_channels
 from bracelet.evaluation.protocols import by_repetition
-from bracelet.model import Detection
+from bracelet.evaluation.report import summary_rows
+from bracelet.model import Detection, load_model
 from bracelet.synth import Wearer, simulate_dataset
 from bracelet.training import calibrate, choose_recipe, train
 
@@ -79,3 +81,18 @@ def test_more_electrodes_score_better(cohort):
     accuracy = sweep_channels(cohort, recipe, Protocol(folds=2), effort=0.03)
     assert list(accuracy) == [1, 2, 3, 4, 5, 6]
     assert accuracy[6] > accuracy[1]
+
+
+def test_behind_the_wake_gesture_only_what_follows_a_wake_is_false():
+    wearer = Wearer(1000)
+    parts = wearer.perform(["make_fist"]), wearer.wake(), wearer.perform(["wave_left"])
+    day = [Recording(np.concatenate([part.samples for part in parts]))]
+    always, woken = (evaluate(load_model(), day, wake_gesture=flag) for flag in (False, True))
+    assert always.total.false_detections > woken.total.false_detections == 1
+    assert always.scores.wakes_per_hour is None
+    alone = count_wakes(day)
+    assert alone.scores.false_per_hour is None
+    for each in (woken, alone):
+        assert each.as_dict()["wakes_per_hour"] == pytest.approx(3600 / day[0].duration_s)
+        assert 0.2 < each.scores.listening_share < 0.6
+        assert "Wakes an hour" in dict(summary_rows([each]))

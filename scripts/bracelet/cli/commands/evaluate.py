@@ -25,6 +25,10 @@ def evaluate(
         bool, typer.Option("--baseline", help="Add the prototype's recipe.")
     ] = False,
     sweep: Annotated[bool, typer.Option("--sweep", help="Try 1 to 6 QVAR channels.")] = False,
+    wake_gesture: Annotated[
+        bool,
+        typer.Option("--wake-gesture", help="In daily life, listen only after the wake gesture."),
+    ] = False,
     recipe: recipes.Name = "default",
     network: recipes.Network = None,
     features: recipes.Features = None,
@@ -43,6 +47,7 @@ def evaluate(
     from bracelet.data import load_dataset
     from bracelet.files import check_writable
     from bracelet.model import load_model
+    from bracelet.training.examples import is_everyday
 
     protocol = evaluation.Protocol(by, folds, own, calibrate)
     chosen = training.choose_recipe(
@@ -59,11 +64,23 @@ def evaluate(
     with output.progress() as progress:
         recordings = load_dataset(*datasets, progress=progress)
         if loaded:
-            results = [evaluation.evaluate(loaded, recordings, progress=progress)]
+            results = [
+                evaluation.evaluate(
+                    loaded, recordings, wake_gesture=wake_gesture, progress=progress
+                )
+            ]
+        elif wake_gesture and not baseline and all(map(is_everyday, recordings)):
+            results = [evaluation.count_wakes(recordings)]
         else:
             results = [
                 evaluation.cross_validate(
-                    recordings, each, protocol, seed=seed, effort=effort, progress=progress
+                    recordings,
+                    each,
+                    protocol,
+                    seed=seed,
+                    effort=effort,
+                    wake_gesture=wake_gesture,
+                    progress=progress,
                 )
                 for each in [chosen]
                 + [training.choose_recipe("prototype", channels=channels)] * baseline
