@@ -4,6 +4,7 @@
 
 #include <zephyr/bluetooth/bluetooth.h>
 #include <zephyr/bluetooth/conn.h>
+#include <zephyr/bluetooth/hci.h>
 #include <zephyr/bluetooth/uuid.h>
 #include <zephyr/kernel.h>
 #include <zephyr/logging/log.h>
@@ -37,16 +38,29 @@ static size_t advertised_count(void)
 		       : 2;
 }
 
+/*
+ * bt_le_adv_stop() gives up its connection object before it tells the controller, and Zephyr then
+ * hangs up on a central that connected in between. So the controller is told first.
+ */
+static void stop(void)
+{
+	struct net_buf *command = bt_hci_cmd_alloc(K_FOREVER);
+
+	net_buf_add_u8(command, BT_HCI_LE_ADV_DISABLE);
+	bt_hci_cmd_send_sync(BT_HCI_OP_LE_SET_ADV_ENABLE, command, NULL);
+	bt_le_adv_stop();
+}
+
 static void advertise(struct k_work *work)
 {
 	const uint32_t interval =
 		BT_GAP_MS_TO_ADV_INTERVAL(fast ? QB_FAST_ADVERTISING_MS : QB_SLOW_ADVERTISING_MS);
 	struct k_work_delayable *again = k_work_delayable_from_work(work);
 
+	stop();
 	if (links_count() == CONFIG_BT_MAX_CONN) {
 		return;
 	}
-	bt_le_adv_stop();
 
 	const int error =
 		bt_le_adv_start(BT_LE_ADV_PARAM(BT_LE_ADV_OPT_CONN, interval, interval, NULL),

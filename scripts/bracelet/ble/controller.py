@@ -155,14 +155,15 @@ class Controller(controller.Controller):
         asyncio.get_running_loop().call_soon(self.send_hci_packet, event)
         return hci.HCI_StatusReturnParameters(_SUCCESS)
 
+    def send_advertising_pdu(self, packet: ll.AdvertisingPdu) -> None:
+        """On the air a request to connect follows the advertisement at once, before it can stop."""
+        if not isinstance(packet, ll.ConnectInd):
+            super().send_advertising_pdu(packet)
+        elif advertiser := self.link.find_le_controller(packet.advertiser_address):
+            advertiser.on_le_connect_ind(packet)
+
     def on_le_connect_ind(self, packet: ll.ConnectInd) -> None:
         own, peer = packet.advertiser_address, packet.initiator_address
-        if self.le_legacy_advertiser.address != own:
-            return
-        if not self.le_legacy_advertiser.enabled:  # another central was quicker
-            reason = hci.HCI_ErrorCode.CONNECTION_FAILED_TO_BE_ESTABLISHED_ERROR
-            self.link.send_ll_control_pdu(own, peer, ll.TerminateInd(reason))
-            return
         self.le_legacy_advertiser.stop()
         handle, role = self.allocate_connection_handle(), hci.Role.PERIPHERAL
         acl = hci.HCI_Connection_Complete_Event.LinkType.ACL

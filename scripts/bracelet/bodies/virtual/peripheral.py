@@ -7,9 +7,9 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from bumble import att, gatt, l2cap
+from bumble import att, gatt, hci, l2cap
 from bumble.core import UUID, AdvertisingData
-from bumble.device import Connection, Device
+from bumble.device import AdvertisingType, Connection, Device, LegacyAdvertiser
 from bumble.utils import AsyncRunner
 
 from bracelet import protocol
@@ -104,6 +104,17 @@ class Peripheral:
         channels: Any = self.device.l2cap_channel_manager
         channels.on_l2cap_connection_parameter_update_response = lambda *_: None
 
+    def _advertise_again(self) -> None:
+        """Not through the host, whose task would outlive a power cut."""
+        self.device.legacy_advertiser = LegacyAdvertiser(
+            self.device,
+            AdvertisingType.UNDIRECTED_CONNECTABLE_SCANNABLE,
+            hci.OwnAddressType.RANDOM,
+            hci.Address.ANY,
+            auto_restart=False,
+        )
+        self._advertiser.start()
+
     def _advertised(self) -> bytes:
         kind = AdvertisingData.Type
         gestures = bytes(UUID(protocol.GESTURE_SERVICE))
@@ -138,14 +149,14 @@ class Peripheral:
         if memory := self.hosts.kept.get(str(link.peer_address)):
             self._welcome_back(link, memory)
         if None in self._links:
-            self._advertiser.start()  # not through the host, whose task would outlive a power cut
+            self._advertise_again()
 
     def _on_disconnection(self, link: Connection) -> None:
         number = self._number(link)
         lib.qb_server_disconnected(self._server, number)
         self._links[number] = None
         self.hosts.see_off(str(link.peer_address))
-        self._advertiser.start()
+        self._advertise_again()
         for listener in self.on_disconnection:
             listener()
 
