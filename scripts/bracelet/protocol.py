@@ -42,6 +42,8 @@ UPDATE_SERVICE = extension_uuid(0x1F00)
 UPDATE = extension_uuid(0x1F01)
 BINDINGS_SERVICE = extension_uuid(0x2000)
 BINDINGS = extension_uuid(0x2001)
+WEARER_SERVICE = extension_uuid(0x2100)
+LISTENING = extension_uuid(0x2101)
 SMP = "da2e7828-fbce-4e01-ae9e-261174997c48"
 
 MODEL_NUMBER = normalize_uuid_16(0x2A24)

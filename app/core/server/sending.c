@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 
-/* What each central is sent, most urgent first: keys, gestures, the battery's level, streams. */
+/* What each central is sent, most urgent first: keys, gestures, states, streams. */
 
 #include <string.h>
 
@@ -90,6 +90,17 @@ void qb_server_gesture(struct qb_server *server, const struct qb_gesture *gestur
 	port->wake();
 }
 
+void qb_server_listening(struct qb_server *server, bool listening)
+{
+	if (listening != server->listening) {
+		server->listening = listening;
+		for (uint8_t number = 0; number < server->port->central_count; number++) {
+			server->port->centrals[number].listening_due = true;
+		}
+		server->port->wake();
+	}
+}
+
 void qb_server_battery(struct qb_server *server, int percent)
 {
 	const int8_t level = (int8_t)(percent < 0 || percent > 100 ? -1 : percent);
@@ -154,6 +165,16 @@ static bool send_gestures(const struct qb_server_port *port, uint8_t number)
 	return true;
 }
 
+static bool send_states(const struct qb_server *server, uint8_t number)
+{
+	struct qb_central *central = &server->port->centrals[number];
+
+	return send_if_due(server->port, number, &central->listening_due, QB_GATT_LISTENING,
+			   &server->listening, sizeof(server->listening)) &&
+	       send_if_due(server->port, number, &central->battery_due, QB_GATT_BATTERY,
+			   &server->battery_percent, sizeof(server->battery_percent));
+}
+
 static bool send_packets(struct qb_server *server, uint8_t number)
 {
 	const struct qb_backlog_entry *entry;
@@ -175,7 +196,5 @@ bool qb_server_send(struct qb_server *server, uint8_t number)
 	const struct qb_server_port *port = server->port;
 
 	return !(send_keys(port, number) && send_gestures(port, number) &&
-		 send_if_due(port, number, &port->centrals[number].battery_due, QB_GATT_BATTERY,
-			     &server->battery_percent, sizeof(server->battery_percent)) &&
-		 send_packets(server, number));
+		 send_states(server, number) && send_packets(server, number));
 }

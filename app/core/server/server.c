@@ -46,7 +46,7 @@ static uint64_t servable(const struct qb_server *server, uint8_t number)
 	if (central->link.mtu < QB_STREAM_MIN_MTU) {
 		served &= ~STREAMS;
 	}
-	return server->bindings.count ? served : served & ~KEYSTROKES;
+	return server->bindings.count && !central->suspended ? served : served & ~KEYSTROKES;
 }
 
 static void choose_timing(const struct qb_server *server, uint8_t number)
@@ -161,6 +161,7 @@ static void show_keyboard(struct qb_server *server)
 	}
 	for (uint8_t number = 0; number < port->central_count; number++) {
 		port->centrals[number].subscribed &= ~KEYSTROKES;
+		port->centrals[number].suspended = false;
 	}
 	server->keyboard_shown = wanted;
 	port->show_keyboard(wanted);

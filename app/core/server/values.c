@@ -10,6 +10,7 @@
 #include "internal.h"
 
 #define NOTIFICATIONS_ON 0x0001
+#define EXIT_SUSPEND     1
 #define REPORT_PROTOCOL  1
 
 _Static_assert(sizeof(union qb_value) == QB_MAX_VALUE_BYTES, "ATT cannot carry a longer value");
@@ -162,6 +163,11 @@ static uint8_t read_battery(const struct request *request)
 	return percent < 0 ? QB_ATT_UNLIKELY : give(request, &percent, sizeof(percent));
 }
 
+static uint8_t read_listening(const struct request *request)
+{
+	return give(request, &request->server->listening, sizeof(request->server->listening));
+}
+
 static uint8_t read_bindings(const struct request *request)
 {
 	const struct qb_bindings *bindings = &request->server->bindings;
@@ -234,10 +240,16 @@ static uint8_t read_report_map(const struct request *request)
 	return give(request, map, size);
 }
 
-/* The host says when it suspends (0) and resumes (1), which changes nothing here. */
+/* A host that sleeps wants no keys, so the sensors stop unless someone else needs them. */
 static uint8_t write_control(const struct request *request)
 {
-	return check_byte(request, 1);
+	const uint8_t error = check_byte(request, EXIT_SUSPEND);
+
+	if (!error) {
+		request->central->suspended = request->data[0] != EXIT_SUSPEND;
+		qb_server_reconsider(request->server);
+	}
+	return error;
 }
 
 static uint8_t read_mode(const struct request *request)
@@ -340,6 +352,7 @@ uint8_t qb_server_configure(struct qb_server *server, uint8_t central, uint8_t i
 		return QB_ATT_BAD_CONFIGURATION;
 	}
 	*subscribed = data[0] ? *subscribed | FLAG(id) : *subscribed & ~FLAG(id);
+	server->port->centrals[central].listening_due |= id == QB_GATT_LISTENING;
 	qb_server_reconsider(server);
 	return 0;
 }

@@ -114,6 +114,9 @@ void server_start(void)
 #endif
 	};
 
+	if (IS_ENABLED(CONFIG_BRACELET_KEYBOARD)) {
+		table_start();
+	}
 	qb_server_start(&server, &port);
 }
 
@@ -122,14 +125,19 @@ void server_take_sample(uint8_t sensor, const struct qb_sample *sample)
 	qb_server_sample(&server, sensor, sample);
 }
 
-static void on_gesture(const struct zbus_channel *channel)
+static void on_event(const struct zbus_channel *channel)
 {
-	const struct qb_gesture *gesture = zbus_chan_const_msg(channel);
+	const void *message = zbus_chan_const_msg(channel);
 
 	k_sched_lock();
-	qb_server_gesture(&server, gesture, recognition_label(gesture));
+	if (channel == &gesture_channel) {
+		qb_server_gesture(&server, message, recognition_label(message));
+	} else {
+		qb_server_listening(&server, *(const bool *)message);
+	}
 	k_sched_unlock();
 }
 
-ZBUS_LISTENER_DEFINE(server_listener, on_gesture);
+ZBUS_LISTENER_DEFINE(server_listener, on_event);
 ZBUS_CHAN_ADD_OBS(gesture_channel, server_listener, 0);
+ZBUS_CHAN_ADD_OBS(listening_channel, server_listener, 0);

@@ -10,6 +10,8 @@
 
 #include "ble/server.h"
 
+#define FIRST_LATER_HANDLE 0x0100
+
 /* Of the value attribute. Descriptors follow it: first the configuration, then the reference. */
 #define ID_OF(attr) ((uint8_t)POINTER_TO_UINT((attr)->user_data))
 
@@ -108,6 +110,7 @@ static __maybe_unused ssize_t read_reference(struct bt_conn *conn, const struct 
 #define AFTER_OUTPUT(guard)
 #define AFTER_TOPIC(guard) \
 	BT_GATT_DESCRIPTOR(BT_UUID_GATT_CCC, ANYONE, read_configuration, write_configuration, NULL),
+#define AFTER_READ_TOPIC(guard) AFTER_TOPIC(guard)
 #define AFTER_STATE(guard) BT_GATT_CCC_WITH_WRITE_CB(NULL, write_remembered, ALLOW(guard)),
 #define AFTER_REPORT(guard) \
 	AFTER_STATE(guard) \
@@ -121,22 +124,41 @@ static __maybe_unused ssize_t read_reference(struct bt_conn *conn, const struct 
 #define FIXED(name, uuid, part, rows) \
 	IF_ENABLED(HAS_##part, ( \
 		BT_GATT_SERVICE_DEFINE(name##_service, BT_GATT_PRIMARY_SERVICE(uuid), rows(ROW));))
-#define REMOVABLE(name, uuid, part, rows) BT_GATT_PRIMARY_SERVICE(uuid), rows(ROW)
+#define MOVABLE(name, uuid, part, rows) \
+	IF_ENABLED(HAS_##part, ( \
+		BT_GATT_SERVICE(((struct bt_gatt_attr[]){BT_GATT_PRIMARY_SERVICE(uuid), rows(ROW)})),))
 
 QB_FIXED_SERVICES(FIXED)
+#ifndef CONFIG_BRACELET_KEYBOARD
+QB_LATER_SERVICES(FIXED)
+#else
+static struct bt_gatt_service hid[] = {QB_HID_SERVICE(MOVABLE)};
+static struct bt_gatt_service later[] = {QB_LATER_SERVICES(MOVABLE)};
 /* clang-format on */
 
-#ifdef CONFIG_BRACELET_KEYBOARD
-static struct bt_gatt_attr hid_attributes[] = {QB_HID_SERVICE(REMOVABLE)};
+/* Zephyr leaves handles alone that it did not give out. */
+void table_start(void)
+{
+	uint16_t handle = BT_ATT_FIRST_ATTRIBUTE_HANDLE;
+
+	STRUCT_SECTION_FOREACH(bt_gatt_service_static, fixed) {
+		handle += fixed->attr_count;
+	}
+	for (size_t i = 0; i < hid->attr_count; i++) {
+		hid->attrs[i].handle = handle++;
+	}
+	later->attrs->handle = FIRST_LATER_HANDLE;
+	ARRAY_FOR_EACH_PTR(later, service) {
+		bt_gatt_service_register(service);
+	}
+}
 
 void table_show_keyboard(bool shown)
 {
-	static struct bt_gatt_service service = BT_GATT_SERVICE(hid_attributes);
-
 	if (shown) {
-		bt_gatt_service_register(&service);
-	} else if (bt_gatt_service_is_registered(&service)) {
-		bt_gatt_service_unregister(&service);
+		bt_gatt_service_register(hid);
+	} else if (bt_gatt_service_is_registered(hid)) {
+		bt_gatt_service_unregister(hid);
 	}
 }
 #endif

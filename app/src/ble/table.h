@@ -15,4 +15,8 @@ const struct bt_gatt_attr *table_attribute(uint8_t id);
 /* Tells the server of the subscriptions that Zephyr has kept for a bonded host. */
 void table_resubscribe(struct bt_conn *conn);
 
+/* Only an image with the keyboard has these two. In any other, the table never changes. */
+
+void table_start(void);
+
 void table_show_keyboard(bool shown);

@@ -22,5 +22,6 @@ struct subscriptions {
 };
 
 ZBUS_CHAN_DECLARE(gesture_channel);       /* struct qb_gesture */
+ZBUS_CHAN_DECLARE(listening_channel);     /* bool: whether recognition is wanted and awake */
 ZBUS_CHAN_DECLARE(settings_channel);      /* struct qb_settings */
 ZBUS_CHAN_DECLARE(subscriptions_channel); /* struct subscriptions */

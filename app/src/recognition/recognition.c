@@ -118,7 +118,7 @@ static enum qb_recognition_state state(void)
 		return QB_RECOGNITION_UNSUBSCRIBED;
 	}
 	if (sensors_asleep()) {
-		return QB_RECOGNITION_ASLEEP;
+		return sensors_waiting() ? QB_RECOGNITION_WAITING : QB_RECOGNITION_ASLEEP;
 	}
 	return qb_recognizer_abstains(&recognizer) ? QB_RECOGNITION_POOR_CONTACT
 						   : QB_RECOGNITION_RUNNING;
@@ -153,7 +153,8 @@ static void recognise(uint16_t channels)
 
 	while (sensors_take_frame(channels, &frame)) {
 		if (qb_recognizer_put(&recognizer, &frame, inference_input()) &&
-		    qb_recognizer_decide(&recognizer, inference_invoke(), &gesture)) {
+		    qb_recognizer_decide(&recognizer, inference_invoke(), &gesture) &&
+		    !sensors_masked()) {
 			zbus_chan_pub(&gesture_channel, &gesture, K_FOREVER);
 		}
 	}
@@ -163,6 +164,7 @@ static void recognise(uint16_t channels)
 static int64_t work(int64_t now_ms)
 {
 	static uint16_t requested;
+	static bool listening;
 	const uint16_t channels = loaded && atomic_get(&wanted) ? model.header.window.channels : 0;
 
 	if (channels != requested) {
@@ -170,10 +172,14 @@ static int64_t work(int64_t now_ms)
 		qb_recognizer_start(&recognizer, &model);
 		sensors_request_frames(channels);
 	}
+	if (listening != (channels && !sensors_asleep())) {
+		listening = !listening;
+		zbus_chan_pub(&listening_channel, &listening, K_FOREVER);
+	}
 	if (now_ms >= self_test.due_ms) {
 		run_self_test();
 	}
-	if (!channels || sensors_asleep()) {
+	if (!listening) {
 		return self_test.due_ms;
 	}
 	recognise(channels);

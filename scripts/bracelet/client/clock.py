@@ -20,6 +20,7 @@ class DeviceClock:
         """Take in the device's full uptime, which must be done on every new connection."""
         if self._uptime_us is not None and uptime_us < self._uptime_us:
             self._earlier_runs_us += max(self._expected_us(self._uptime_us) - uptime_us, 0)
+        self._uptime_us = None
         return self._heard(uptime_us)
 
     def unwrap(self, time_us: int) -> float:
@@ -33,5 +34,6 @@ class DeviceClock:
         return last_us + round((time.monotonic() - self._heard_at_s) * 1e6)
 
     def _heard(self, uptime_us: int) -> float:
-        self._uptime_us, self._heard_at_s = uptime_us, time.monotonic()
+        if self._uptime_us is None or uptime_us > self._uptime_us:  # packets can be seconds late
+            self._uptime_us, self._heard_at_s = uptime_us, time.monotonic()
         return (self._earlier_runs_us + uptime_us) / 1e6

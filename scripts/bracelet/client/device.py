@@ -14,6 +14,7 @@ from bracelet.channels import select
 from bracelet.client.blocks import Block, BlockAssembler
 from bracelet.client.info import Info, ModelInfo, parse_model_info
 from bracelet.client.link import Link
+from bracelet.client.listening import Listening
 from bracelet.client.packets import Packet, PacketDecoder
 from bracelet.client.settings import Settings, encode_settings, parse_settings
 from bracelet.client.status import Status, parse_status, uptime_us
@@ -68,6 +69,10 @@ class Bracelet:
             yield Gesture(label, raw.label, raw.confidence / 255, time_s, lost)
 
         return Subscription(self.link, [protocol.EVENT], decode, prepare=self.model)
+
+    def listening(self) -> Subscription[bool]:
+        """Whether it is listening for gestures: now, and at each change. This starts nothing."""
+        return Listening(self.link)
 
     def packets(self, channels: str | Iterable[str] = "all") -> Subscription[Packet]:
         """Every sample of each channel exactly once, on its own sensor's clock."""

@@ -7,6 +7,12 @@ from bracelet.core import ffi, lib
 from bracelet.errors import InputError
 
 _MAX_SLEEP_DELAY_S = 0xFFFF
+_FLAGS = {
+    "sleep_while_walking": lib.QB_SETTINGS_SLEEP_WHILE_WALKING,
+    "require_bond": lib.QB_SETTINGS_REQUIRE_BOND,
+    "wake_gesture": lib.QB_SETTINGS_WAKE_GESTURE,
+    "normal_mode": lib.QB_SETTINGS_NORMAL_MODE,
+}
 
 
 @dataclass(frozen=True)
@@ -16,15 +22,16 @@ class Settings:
     sleep_while_walking: bool
     require_bond: bool
     """Close the streams and gestures to centrals that have not paired."""
+    wake_gesture: bool = False
+    """Listen only from the wake gesture until `sleep_delay_s` after the last gesture."""
+    normal_mode: bool = False
+    """Run the accelerometers of the five sensors that give only QVAR at half the current."""
 
 
 def parse_settings(value: bytes) -> Settings:
     raw = protocol.decode("qb_settings", value)
-    return Settings(
-        sleep_delay_s=raw.sleep_delay_s,
-        sleep_while_walking=bool(raw.flags & lib.QB_SETTINGS_SLEEP_WHILE_WALKING),
-        require_bond=bool(raw.flags & lib.QB_SETTINGS_REQUIRE_BOND),
-    )
+    flags = {name: bool(raw.flags & flag) for name, flag in _FLAGS.items()}
+    return Settings(sleep_delay_s=raw.sleep_delay_s, **flags)
 
 
 def encode_settings(settings: Settings) -> bytes:
@@ -33,9 +40,6 @@ def encode_settings(settings: Settings) -> bytes:
             f"The sleep delay must be whole seconds from 0 (never) to {_MAX_SLEEP_DELAY_S}, "
             f"not {settings.sleep_delay_s}."
         )
-    flags = (
-        settings.sleep_while_walking * lib.QB_SETTINGS_SLEEP_WHILE_WALKING
-        | settings.require_bond * lib.QB_SETTINGS_REQUIRE_BOND
-    )
+    flags = sum(flag for name, flag in _FLAGS.items() if getattr(settings, name))
     fields = (lib.QB_SETTINGS_VERSION, flags, int(settings.sleep_delay_s))
     return protocol.encode(ffi.new("struct qb_settings *", fields))

@@ -29,8 +29,8 @@ class Status:
     """Counters run from the last reset. The link and the streams are this central's own."""
 
     recognition: str
-    """running, unsubscribed, asleep, paused, poor_contact, missing_sensor, bad_model or
-    arena_too_small."""
+    """running, unsubscribed, asleep, waiting, paused, poor_contact, missing_sensor, bad_model
+    or arena_too_small."""
     streaming: str
     """running, unsubscribed, paused or mtu_too_small."""
     activity: str

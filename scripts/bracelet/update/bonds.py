@@ -1,9 +1,6 @@
 """Which hosts a bracelet trusts."""
 
-from contextlib import suppress
 from dataclasses import dataclass
-
-from bleak.exc import BleakError
 
 from bracelet import protocol
 from bracelet.client import Bracelet
@@ -27,7 +24,5 @@ async def read_bonds(device: Bracelet) -> Bonds:
 async def clear_bonds(device: Bracelet) -> None:
     """Make the bracelet forget every host, this one too. It then drops the link."""
     await device.link.write(protocol.BONDS, bytes([lib.QB_BONDS_CLEAR]))
-    gatt = device.gatt
     await device.sleep(_FORGETTING_S)
-    with suppress(NotImplementedError, BleakError):  # on macOS, only the user can remove a bond
-        await gatt.unpair()
+    await device.link.unpair()

@@ -17,7 +17,7 @@ from smpclient.transport import SMPTransport
 
 from bracelet import protocol
 from bracelet.client import Bracelet, Subscription
-from bracelet.errors import CheckError, DeviceError, InputError
+from bracelet.errors import CheckError, DeviceError, InputError, cause
 from bracelet.progress import Progress, silent
 from bracelet.text import check_size
 
@@ -93,11 +93,11 @@ async def update_firmware(
     """
     (version, digest), image = check_image(path), path.read_bytes()
     await device.pair()
+    if (status := await device.status()).updater == "other_central":
+        raise DeviceError("Another computer is updating the bracelet. Try again when it is done.")
     try:
         async with device.notifications(protocol.SMP) as replies:
-            smp = SMPClient(
-                _Transport(device, replies, (await device.status()).mtu), "", _TIMEOUT_S
-            )
+            smp = SMPClient(_Transport(device, replies, status.mtu), "", _TIMEOUT_S)
             await smp.connect()
             if await _running(smp) == digest:
                 return Installed(version, digest.hex(), running=True)
@@ -114,7 +114,7 @@ async def update_firmware(
                     )
     except (SMPClientException, TimeoutError) as error:
         raise DeviceError(
-            f"The update stopped, and the old firmware goes on ({str(error)[:200]}). Try again."
+            f"The update stopped, and the old firmware goes on ({cause(error)[:200]}). Try again."
         ) from error
     return Installed(version, digest.hex(), running=restart)
 

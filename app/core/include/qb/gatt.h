@@ -29,8 +29,9 @@ enum qb_gatt_kind {
 	 * that lost its link would drain the battery whenever its computer came near.
 	 */
 	QB_KIND_TOPIC = 0x10,
-	QB_KIND_STATE = 0x12,   /* read and notified; a bonded host's subscription is remembered */
-	QB_KIND_REPORT = 0x112, /* a state with a report reference */
+	QB_KIND_READ_TOPIC = 0x12,
+	QB_KIND_STATE = 0x112,  /* read and notified; a bonded host's subscription is remembered */
+	QB_KIND_REPORT = 0x212, /* a state with a report reference */
 };
 
 enum qb_gatt_guard {

@@ -68,7 +68,7 @@ union qb_value {
 
 struct qb_central {
 	uint64_t subscribed; /* bit n for characteristic n */
-	uint64_t served;     /* those that its rights and its MTU allow */
+	uint64_t served;     /* those that its rights and its state allow */
 	bool connected;
 	struct qb_link link;
 
@@ -78,6 +78,7 @@ struct qb_central {
 
 	struct qb_waiting_gesture gestures[QB_GESTURE_QUEUE];
 	uint8_t gesture_count;
+	bool listening_due;
 	bool battery_due;
 	uint16_t backlog_peak;
 	uint32_t packets_dropped;
@@ -85,6 +86,7 @@ struct qb_central {
 	struct qb_keyboard keyboard;
 	uint8_t pressed_on; /* the characteristic that must carry the release too */
 	bool boot_protocol;
+	bool suspended;
 	uint8_t leds;
 
 	/* What it read last. A long value takes several requests, which must all see one moment. */
@@ -141,6 +143,7 @@ struct qb_server {
 	struct qb_settings settings;
 	struct qb_bindings bindings;
 	bool keyboard_shown;
+	bool listening;
 	int8_t battery_percent;
 	uint8_t self_tester;
 
@@ -202,6 +205,9 @@ void qb_server_sample(struct qb_server *server, uint8_t sensor, const struct qb_
 
 void qb_server_gesture(struct qb_server *server, const struct qb_gesture *gesture,
 		       const char *label);
+
+/* Whether a gesture made now would be looked at: someone wants them, and it is not asleep. */
+void qb_server_listening(struct qb_server *server, bool listening);
 
 /* A measured level, or a negative number when measuring failed. */
 void qb_server_battery(struct qb_server *server, int percent);

@@ -40,6 +40,7 @@ enum qb_recognition_state {
 	QB_RECOGNITION_ARENA_TOO_SMALL,
 	QB_RECOGNITION_PAUSED,       /* while an update writes to flash */
 	QB_RECOGNITION_POOR_CONTACT, /* too few electrodes have a usable signal */
+	QB_RECOGNITION_WAITING,      /* for the wake gesture */
 };
 
 enum qb_streaming_state {

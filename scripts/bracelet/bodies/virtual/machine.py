@@ -26,6 +26,7 @@ class Machine:
         """The sensors keep their part of it up to date."""
         self._flash = flash
         self._server = ffi.new("struct qb_server *")
+        self._settings = ffi.addressof(self._server.settings)
         self.gatt = Peripheral(air, flash, self._server, lambda: self._window_left_s() > 0)
         self._sensors = [Sensor(n, wrist, status) for n, status in enumerate(self.status.sensors)]
         self._aligner = ffi.new("struct qb_aligner *")
@@ -59,7 +60,9 @@ class Machine:
         for sensor in self._sensors:
             for sample in sensor.run(lib.qb_demand_mode(demand, sensor.number), start, self.now):
                 self._take(sensor, sample)
-        if recognised and not self._activity.asleep:
+        listening = bool(recognised and not self._activity.asleep)
+        lib.qb_server_listening(self._server, listening)
+        if listening:
             self._recognise()
         self._self_test.run_if_due(self.model, self.time_s)
         self._work()
@@ -111,7 +114,7 @@ class Machine:
     def _apply_needs(self, needs: Any) -> None:
         if needs.gestures and not self._recognising:
             self._recognizer.start(self.model)
-            lib.qb_activity_wake(self._activity)
+            lib.qb_activity_start(self._activity, self._settings)
         self._recognising = needs.gestures
 
     def _load(self, name: Any, into: Any, capacity: int) -> int:
@@ -146,6 +149,8 @@ class Machine:
             return lib.QB_RECOGNITION_MISSING_SENSOR
         if not self._recognising:
             return lib.QB_RECOGNITION_UNSUBSCRIBED
+        if lib.qb_activity_waiting(self._activity, self._settings):
+            return lib.QB_RECOGNITION_WAITING
         if self._activity.asleep:
             return lib.QB_RECOGNITION_ASLEEP
         if lib.qb_recognizer_abstains(self._recognizer.native):
@@ -154,8 +159,7 @@ class Machine:
 
     def _take(self, sensor: Sensor, sample: Any) -> None:
         if sensor.number == lib.QB_IMU_SENSOR:
-            settings = ffi.addressof(self._server.settings)
-            lib.qb_activity_put(self._activity, settings, sensor.status.mode, sample)
+            lib.qb_activity_put(self._activity, self._settings, sensor.status.mode, sample)
         if sensor.status.mode != lib.QB_SENSOR_MODE_WATCHING:
             lib.qb_aligner_put(self._aligner, sensor.number, sample)
             lib.qb_server_sample(self._server, sensor.number, sample)
@@ -163,7 +167,8 @@ class Machine:
     def _recognise(self) -> None:
         now_us = to_time_us(self.now) % 2**32
         while lib.qb_aligner_take(self._aligner, now_us, self._channels, self._frame):
-            if gesture := self._recognizer.put(self._frame):
+            gesture = self._recognizer.put(self._frame)
+            if gesture and not lib.qb_activity_masks(self._activity, self._settings):
                 lib.qb_activity_wake(self._activity)
                 label = self.model.labels[gesture.label]
                 lib.qb_server_gesture(self._server, gesture, label.encode())

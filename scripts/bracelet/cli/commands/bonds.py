@@ -23,6 +23,7 @@ def bonds(
     Example: bracelet bonds --clear
     """
     from bracelet.cli.connection import connected
+    from bracelet.core import lib
     from bracelet.update import Bonds, clear_bonds, read_bonds
 
     async def run() -> Bonds:
@@ -40,3 +41,5 @@ def bonds(
         return
     window = f"for {result.window_left_s} s more" if result.window_left_s else "after power-on"
     output.console.print(f"Bonded hosts: {result.count}. A new one can pair {window}.")
+    if result.count >= lib.QB_MAX_BONDS:
+        output.notes.print("Every place is taken, so it is forgotten when it leaves. See --clear.")

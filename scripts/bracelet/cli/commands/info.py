@@ -48,6 +48,7 @@ def _facts(about: "Info", status: "Status") -> list[tuple[str, str]]:
         ("Firmware", f"{about.firmware_version} {about.source_revision}"),
         ("Uptime", f"{status.uptime_s:.0f} s, after a {status.reset_cause} reset"),
         ("Link", f"MTU {status.mtu}, interval {status.connection_interval_ms:g} ms"),
+        ("Centrals", str(status.centrals)),
         ("Streams", status.streaming),
         ("Packets", f"{status.packets_sent} sent, {status.packets_dropped} dropped"),
         ("Recognition", status.recognition),

@@ -114,6 +114,10 @@ def push(
         str, typer.Option(help="The keyboard layout of whatever gets the keys, such as de or fr.")
     ] = "us",
     as_json: options.Json = False,
+    wake_gesture: Annotated[
+        bool | None,
+        typer.Option(help="Type only after three brisk shakes of the wrist.", show_default=False),
+    ] = None,
 ) -> None:
     """Store a profile on the bracelet, which makes it a Bluetooth keyboard.
 
@@ -126,15 +130,29 @@ def push(
     loaded, layout = load_profile(profile), layout.lower()
     encode_bindings(loaded, layout)  # to refuse them before connecting
 
-    async def send() -> tuple[str, ...]:
+    async def send() -> tuple[tuple[str, ...], bool]:
         async with connected(device, adapter) as bracelet:
-            return await push_bindings(bracelet, loaded, layout=layout)
+            if wake_gesture is not None:
+                await bracelet.configure(wake_gesture=wake_gesture)
+            wakes = (await bracelet.settings()).wake_gesture
+            return await push_bindings(bracelet, loaded, layout=layout), wakes
 
-    if unknown := asyncio.run(send()):
+    unknown, wakes = asyncio.run(send())
+    if wake_gesture is None and not wakes:
+        output.notes.print(
+            "It listens whenever the arm moves, and will now and then type by mistake. With "
+            "--wake-gesture it waits for three brisk shakes, and a charge lasts much longer."
+        )
+    if unknown:
         output.notes.print(f"Its model does not know {', '.join(unknown)}.")
     _report(
         as_json,
-        {"bindings": _bindings(loaded), "layout": layout, "unknown": unknown},
+        {
+            "bindings": _bindings(loaded),
+            "layout": layout,
+            "unknown": unknown,
+            "wake_gesture": wakes,
+        },
         f"Stored, for a host with the {layout} keyboard layout. To pair it with another computer "
         "or a phone, switch it off and on.",
     )

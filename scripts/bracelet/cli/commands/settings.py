@@ -25,6 +25,14 @@ def settings(
         typer.Option(help="Close streams and gestures to unpaired hosts.", show_default=False),
     ] = None,
     as_json: options.Json = False,
+    wake_gesture: Annotated[
+        bool | None,
+        typer.Option(help="Listen only after three brisk shakes of the wrist.", show_default=False),
+    ] = None,
+    normal_mode: Annotated[
+        bool | None,
+        typer.Option(help="Run five accelerometers at half the current.", show_default=False),
+    ] = None,
 ) -> None:
     """Show a bracelet's settings, or change them.
 
@@ -37,6 +45,8 @@ def settings(
         "sleep_delay_s": sleep_delay,
         "sleep_while_walking": sleep_while_walking,
         "require_bond": require_bond,
+        "wake_gesture": wake_gesture,
+        "normal_mode": normal_mode,
     }
     changes = {name: value for name, value in given.items() if value is not None}
 

@@ -24,7 +24,7 @@ def watch(
     Example: bracelet watch --device virtual --count 3
     """
     from bracelet.cli.connection import connected, stop_on_interrupt
-    from bracelet.client import Gesture, Subscription
+    from bracelet.client import Bracelet, Gesture, Subscription
     from bracelet.waiting import first_of
 
     heard: list[Gesture] = []
@@ -36,17 +36,25 @@ def watch(
             if len(heard) == count:
                 return
 
+    async def follow_waking(bracelet: Bracelet) -> None:
+        async for listening in bracelet.listening():
+            output.notes.print("Listening." if listening else "Shake your wrist three times.")
+
     async def run() -> None:
         async with (
             connected(device, adapter, speed=speed) as bracelet,
             bracelet.gestures() as gestures,
         ):
-            if (state := (await bracelet.status()).recognition) not in ("running", "asleep"):
+            state = (await bracelet.status()).recognition
+            if state not in ("running", "asleep", "waiting"):
                 output.notes.print(f"Recognition is off: {state}. `bracelet info` says more.")
+            wakes = (await bracelet.settings()).wake_gesture
             with stop_on_interrupt() as stop:
                 output.notes.print("Waiting for gestures. Ctrl-C stops.")
-                limit = [] if seconds is None else [bracelet.sleep(seconds)]
-                await first_of(listen(gestures), stop.wait(), *limit)
+                others = [] if seconds is None else [bracelet.sleep(seconds)]
+                if wakes:
+                    others.append(follow_waking(bracelet))
+                await first_of(listen(gestures), stop.wait(), *others)
 
     asyncio.run(run())
     if as_json:

@@ -7,7 +7,8 @@
  * is X(name, UUID, part, kind, guard, read, write); qb/gatt.h explains the part, kind and guard.
  * Whoever expands a UUID defines QB_UUID_16 and QB_UUID_128.
  *
- * No UUID may ever change. Bonded hosts remember handles too, so add rows at the end.
+ * No UUID may ever change. Bonded hosts remember handles too, and Zephyr stores their subscriptions
+ * by handle, so a new row goes at the end of the last service, or into a new service after it.
  */
 
 #pragma once
@@ -20,18 +21,22 @@
 /* The base of everything that the prototype did not have. */
 #define QB_UUID_OWN(n)     QB_UUID_128((0x7c0b0000 + (n)), 0x9a3d, 0x4f5e, 0x8b21, 0x6d4c52a1f0b7)
 
-/* S(name, UUID, part, rows). Zephyr gives out handles in the order of these names. */
+/* S(name, UUID, part, rows). Zephyr gives these their handles in the order of their names. */
 #define QB_FIXED_SERVICES(S) \
 	S(bracelet,      QB_UUID_OWN(0x1e00), ALWAYS,   QB_BRACELET_ROWS) \
 	S(gesture,       QB_UUID_GESTURE(0),  ALWAYS,   QB_GESTURE_ROWS) \
 	S(imu,           QB_UUID_IMU(0),      ALWAYS,   QB_IMU_ROWS) \
 	S(qvar,          QB_UUID_QVAR(0),     ALWAYS,   QB_QVAR_ROWS) \
-	S(with_battery,  QB_UUID_16(0x180f),  BATTERY,  QB_BATTERY_ROWS) \
 	S(with_bindings, QB_UUID_OWN(0x2000), KEYBOARD, QB_BINDINGS_ROWS) \
 	S(with_update,   QB_UUID_OWN(0x1f00), UPDATE,   QB_UPDATE_ROWS)
 
-/* It follows the others, while key bindings are stored. */
+/* It follows those, while key bindings are stored. */
 #define QB_HID_SERVICE(S) S(hid, QB_UUID_16(0x1812), HID, QB_HID_ROWS)
+
+/* These come after the handles that are kept free for HID. */
+#define QB_LATER_SERVICES(S) \
+	S(with_battery, QB_UUID_16(0x180f),  BATTERY, QB_BATTERY_ROWS) \
+	S(with_wearer,  QB_UUID_OWN(0x2100), ALWAYS,  QB_WEARER_ROWS)
 
 #define QB_BRACELET_ROWS(X) \
 	X(EVENT,     QB_UUID_OWN(0x1e01), ALWAYS, TOPIC, OPEN, NULL,        NULL) \
@@ -63,9 +68,6 @@
 	X(QVAR_4, QB_UUID_QVAR(5), ALWAYS, TOPIC, OPEN, NULL, NULL) \
 	X(QVAR_5, QB_UUID_QVAR(6), ALWAYS, TOPIC, OPEN, NULL, NULL)
 
-#define QB_BATTERY_ROWS(X) \
-	X(BATTERY, QB_UUID_16(0x2a19), BATTERY, STATE, OPEN, read_battery, NULL)
-
 #define QB_BINDINGS_ROWS(X) \
 	X(BINDINGS, QB_UUID_OWN(0x2001), KEYBOARD, READ_WRITE, BOND, read_bindings, write_bindings)
 
@@ -82,7 +84,13 @@
 	X(BOOT_KEYS,     QB_UUID_16(0x2a22), HID, STATE,        BOND, read_keys, NULL) \
 	X(BOOT_LEDS,     QB_UUID_16(0x2a32), HID, OUTPUT,       BOND, read_leds, write_leds)
 
-#define QB_SERVICES(S) QB_FIXED_SERVICES(S) QB_HID_SERVICE(S)
+#define QB_BATTERY_ROWS(X) \
+	X(BATTERY, QB_UUID_16(0x2a19), BATTERY, STATE, OPEN, read_battery, NULL)
+
+#define QB_WEARER_ROWS(X) \
+	X(LISTENING, QB_UUID_OWN(0x2101), ALWAYS, READ_TOPIC, OPEN, read_listening, NULL)
+
+#define QB_SERVICES(S) QB_FIXED_SERVICES(S) QB_HID_SERVICE(S) QB_LATER_SERVICES(S)
 
 #define QB_GATT_ID(name, uuid, part, kind, guard, read, write) QB_GATT_##name,
 #define QB_GATT_IDS(name, uuid, part, rows)                    rows(QB_GATT_ID)

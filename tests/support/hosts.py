@@ -1,0 +1,102 @@
+"""A phone or a computer as its operating system meets a bracelet: Bumble's host, and no client."""
+
+import asyncio
+from contextlib import asynccontextmanager
+
+from bumble import att, gatt
+from bumble.core import UUID
+
+from bracelet.bodies.simulation import ADDRESS, WEARER_SEED
+from bracelet.synth import Wearer
+
+
+class Host:
+    """It keeps its bond, and the handles that it has found, from one connection to the next."""
+
+    def __init__(self, body, device):
+        self.body, self.device = body, device
+        self.handles = {}
+        """By 16-bit UUID, the value handle of the first such characteristic."""
+        self.heard = []
+        """Each notification and indication, as (handle, value)."""
+
+    @classmethod
+    async def new(cls, body):
+        return cls(body, (await body.air.new_central()).bumble)
+
+    @asynccontextmanager
+    async def connected(self):
+        """Encrypted, if there is a bond."""
+        address = await self._find()
+        self.device.once("connection", self._listen)
+        self.link = link = await self.device.connect(address)
+        try:
+            if await self.device.keystore.get(str(address)):
+                await self.link.encrypt()
+            yield self
+        finally:
+            if link in self.device.connections.values():
+                await link.disconnect()
+
+    async def _find(self):
+        found = asyncio.get_running_loop().create_future()
+        self.device.once("advertisement", found.set_result)
+        await self.device.start_scanning()
+        self.advertised = (await found).data
+        await self.device.stop_scanning()
+        assert str(found.result().address).startswith(ADDRESS)
+        return found.result().address
+
+    def _listen(self, link):
+        client = link.gatt_client
+
+        def hear(pdu):
+            self.heard.append((pdu.attribute_handle, pdu.attribute_value))
+            if isinstance(pdu, att.ATT_Handle_Value_Indication):
+                client.send_confirmation(att.ATT_Handle_Value_Confirmation())
+
+        client.on_att_handle_value_notification = client.on_att_handle_value_indication = hear
+
+    async def discover(self, service):
+        """Returns the properties of its characteristics, by 16-bit UUID."""
+        properties = {}
+        for found in await self.link.gatt_client.discover_service(UUID.from_16_bits(service)):
+            for each in reversed(await found.discover_characteristics()):
+                number = int.from_bytes(each.uuid.uuid_bytes, "little")
+                self.handles[number], properties[number] = each.handle, int(each.properties)
+        return properties
+
+    async def read(self, number):
+        return await self.link.gatt_client.read_value(self.handles[number])
+
+    async def command(self, number, value):
+        await self.link.gatt_client.write_value(self.handles[number], value)
+
+    async def subscribe(self, number, bits=gatt.ClientCharacteristicConfigurationBits.NOTIFICATION):
+        configuration = int(bits).to_bytes(2, "little")
+        await self.link.gatt_client.write_value(self.handles[number] + 1, configuration, True)
+
+    async def follow_changes(self):
+        await self.discover(0x1801)
+        await self.subscribe(0x2A05, gatt.ClientCharacteristicConfigurationBits.INDICATION)
+
+    async def take_keyboard(self):
+        await self.link.pair()
+        await self.discover(0x1812)
+        await self.subscribe(0x2A4D)
+
+    def take(self, number):
+        """What has come from one characteristic since this was last asked."""
+        values = [value for handle, value in self.heard if handle == self.handles[number]]
+        self.heard = [each for each in self.heard if each[0] != self.handles[number]]
+        return values
+
+    def keys(self, number=0x2A4D):
+        """The first key of each new report, where 0 is its release."""
+        return [report[2] for report in self.take(number)]
+
+
+async def perform(body, *gestures):
+    script = Wearer(WEARER_SEED).perform(gestures)
+    await body.play(script.samples)
+    await body.sleep(script.duration_s + 0.5)
