@@ -1,9 +1,15 @@
+import struct
+from contextlib import asynccontextmanager
+
 import hid_parser
+import pytest
+from bumble.core import UUID, AdvertisingData
 
 from bracelet import connect
 from bracelet.bodies.simulation import WEARER_SEED
 from bracelet.keys import Profile, clear_bindings, push_bindings
 from bracelet.synth import Wearer
+from support.hosts import Host, perform
 
 HID, REPORT, REPORT_MAP, REFERENCE = (
     f"0000{n}-0000-1000-8000-00805f9b34fb" for n in ("1812", "2a4d", "2a4b", "2908")
@@ -51,3 +57,80 @@ async def test_gestures_become_a_press_and_a_release_before_and_after_a_restart(
         await body.restart()
         async with connect(body) as owner:
             assert not owner.gatt.services.get_service(HID)
+
+
+@pytest.fixture
+def phone(simulate):
+    """A host that holds the bracelet as its keyboard, on which a fist types A."""
+
+    @asynccontextmanager
+    async def start():
+        async with simulate() as body:
+            async with connect(body) as owner:
+                await push_bindings(owner, Profile("").bind("make_fist", "a"))
+            async with (await Host.new(body)).connected() as host:
+                await host.take_keyboard()
+                await body.sleep(1)
+                yield host
+
+    return start
+
+
+async def test_it_has_what_the_profile_asks_of_a_keyboard_and_no_made_up_battery(phone):
+    async with phone() as host:
+        assert await host.discover(0x1812) == {
+            0x2A4A: 0x02,  # information
+            0x2A4B: 0x02,  # report map
+            0x2A4C: 0x04,  # control point
+            0x2A4D: 0x12,  # report
+            0x2A4E: 0x06,  # protocol mode
+            0x2A22: 0x12,  # boot input
+            0x2A32: 0x0E,  # boot output
+        }
+        assert not await host.discover(0x180F)
+        await host.discover(0x1800)
+        await host.discover(0x180A)
+        assert await host.read(0x2A01) == b"\xc1\x03"
+        assert struct.unpack("<BHHH", await host.read(0x2A50)) == (1, 0xFFFF, 0x5142, 0x0100)
+        assert await host.read(0x2A4E) == b"\x01"
+        assert int(host.advertised.get(AdvertisingData.APPEARANCE)) == 0x03C1
+        assert host.advertised.get(
+            AdvertisingData.INCOMPLETE_LIST_OF_16_BIT_SERVICE_CLASS_UUIDS
+        ) == [UUID.from_16_bits(0x1812)]
+
+
+async def test_a_host_in_boot_mode_gets_boot_reports_and_a_returning_one_stays_subscribed(phone):
+    async with phone() as host:
+        await host.subscribe(0x2A22)
+        await host.command(0x2A4E, b"\x00")
+        await perform(host.body, "make_fist")
+        assert (host.keys(), host.keys(0x2A22)) == ([], [4, 0])
+        await host.body.restart()
+        async with host.connected():
+            await host.body.sleep(1)
+            await perform(host.body, "make_fist")
+        assert (host.keys(), host.keys(0x2A22)) == ([4, 0], [])
+
+
+async def test_sensing_stops_while_the_host_has_suspended_the_keyboard(phone):
+    async with phone() as host, connect(host.body) as observer:
+        await host.command(0x2A4C, b"\x00")
+        await perform(host.body, "make_fist")
+        assert {sensor.mode for sensor in (await observer.status()).sensors} == {"off"}
+        await host.command(0x2A4C, b"\x01")
+        await host.body.sleep(1)
+        await perform(host.body, "make_fist")
+        assert host.keys() == [4, 0]
+
+
+async def test_no_key_stays_down_when_the_link_stalls_and_the_bindings_go(phone):
+    async with phone() as host, connect(host.body) as owner:
+        host.body.air.bracelet.stall(host.device.random_address)
+        await perform(host.body, *["make_fist"] * 7)
+        await clear_bindings(owner)
+        await host.body.sleep(1)
+        host.body.air.bracelet.resume()
+        await host.body.sleep(1)
+        keys = host.keys()
+        assert keys == [4, 0] * (len(keys) // 2) != []
+        assert not await host.discover(0x1812)

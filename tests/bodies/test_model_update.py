@@ -61,3 +61,28 @@ async def test_a_bad_model_is_refused_with_its_reason(fast, content, reason):
         await assert_runs(device, load_model())
         packets.drain()
         await anext(packets)
+
+
+@pytest.mark.parametrize("ending", ["finished", "abandoned", "link_lost"])
+async def test_an_update_pauses_the_sensors_in_the_open(fast, ending):
+    begin, *rest = commands(NEW.content, 247)
+    async with fast() as device, device.packets("qvar") as packets, device.gestures():
+        await device.sleep(0.5)
+        await device.link.write(protocol.UPDATE, begin)
+        await device.sleep(1)
+        during = await device.status()
+        if ending == "finished":
+            for write in rest:
+                await device.link.write(protocol.UPDATE, write)
+        elif ending == "abandoned":
+            await device.sleep(5)
+        else:
+            device.simulation.air.cut()
+        resumed = set()
+        while len(resumed) < 6:
+            if (packet := await anext(packets)).lost:
+                resumed.add(packet.channel)
+        after = await device.status()
+    assert (during.streaming, during.recognition) == ("paused", "paused")
+    assert {sensor.mode for sensor in during.sensors} == {"off"}
+    assert (after.streaming, after.pauses, after.samples_missed) == ("running", 1, 0)

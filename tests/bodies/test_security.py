@@ -2,11 +2,14 @@
 
 import pytest
 from bleak.exc import BleakGATTProtocolError
+from bumble.core import UUID, ProtocolError
 
 from bracelet import connect, protocol
+from bracelet.core import lib
 from bracelet.errors import RefusedError
 from bracelet.keys import load_profile, push_bindings
 from bracelet.update import clear_bonds, read_bonds
+from support.hosts import Host
 
 NEEDS_BOND = (0x05, 0x0F)
 REPORT, REPORT_MAP = (f"0000{n}-0000-1000-8000-00805f9b34fb" for n in ("2a4d", "2a4b"))
@@ -110,3 +113,44 @@ async def test_a_malformed_write_gets_an_error_and_changes_nothing(fast):
             )
         await device.sleep(1)
         assert await state() == before
+
+
+async def test_no_stranger_costs_a_bond_when_every_place_is_taken(simulate):
+    async def pairs(host):
+        async with host.connected():
+            await host.link.pair()
+            await body.sleep(0.1)
+
+    async with simulate() as body:
+        owners = [await Host.new(body) for _ in range(lib.QB_MAX_BONDS)]
+        for host in owners:
+            await pairs(host)
+        for _ in range(3):
+            await pairs(await Host.new(body))
+        async with (await Host.new(body)).connected() as cut_off:
+            await cut_off.link.pair()
+            await body.sleep(0.1)
+            await body.restart()
+        await body.sleep(61)
+        for _ in range(3):
+            with pytest.raises(ProtocolError):
+                await pairs(await Host.new(body))
+        for host in owners:
+            async with host.connected():
+                await host.link.gatt_client.read_characteristics_by_uuid(
+                    UUID(protocol.BINDINGS), None
+                )
+        async with connect(body) as anyone:
+            assert (await read_bonds(anyone)).count == lib.QB_MAX_BONDS
+
+
+async def test_a_crashed_network_core_is_restarted_and_named_and_opens_no_window(fast):
+    async with fast() as device, device.packets("acc_x") as packets:
+        await anext(packets)
+        device.simulation.air.bracelet.crash()
+        await device.sleep(5.1)
+        assert not device.simulation.air.bracelet.crashed
+        assert (await device.status()).reset_cause == "network_core"
+        assert (await read_bonds(device)).window_left_s == 0
+        packets.drain()
+        await anext(packets)

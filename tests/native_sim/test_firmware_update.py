@@ -3,8 +3,9 @@ import sys
 
 import numpy as np
 import pytest
+from bleak.exc import BleakGATTProtocolError
 
-from bracelet import firmware
+from bracelet import connect, firmware, protocol
 from bracelet.errors import CheckError, InputError
 from bracelet.update import update_firmware
 from support.environment import ROOT, bracelet_json
@@ -42,6 +43,25 @@ async def test_a_signed_image_arrives_intact_in_the_second_slot(fast, storage):
     slot = (storage / "flash.bin").read_bytes()[SLOTS[1] :][:SLOT_BYTES]
     assert slot.startswith(image.read_bytes())
     assert slot[-16:] != b"\xff" * 16, "the trailer asks MCUboot for a trial"
+
+
+async def test_an_upload_pauses_the_streams_and_keeps_another_central_out(fast, storage):
+    image = signed(storage, "1.2.3")
+    async with fast(storage=storage) as device:
+        body = device.simulation
+        async with (
+            connect(body, adapter=await body.air.new_central()) as other,
+            other.packets("qvar_ch0") as packets,
+        ):
+            await other.pair()
+            await anext(packets)
+            await update_firmware(device, image, restart=False)
+            assert (await other.status()).streaming == "paused"
+            with pytest.raises(BleakGATTProtocolError, match="Authorization"):
+                await other.gatt.write_gatt_char(protocol.SMP, bytes(8), True)
+            while not (await anext(packets)).lost:
+                pass
+            assert (await other.status()).samples_missed == 0
 
 
 async def test_coming_back_with_the_old_firmware_is_a_failure(fast, storage):
