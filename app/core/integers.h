@@ -4,11 +4,18 @@
 
 #include <stdint.h>
 
-/* For a function whose callers pass constants that make it much shorter. */
+/*
+ * For a function whose callers pass constants that make it much shorter; for a rare one that would
+ * slow the loop around it; and before a short loop.
+ */
 #ifdef __GNUC__
 #define SPECIALISED static inline __attribute__((always_inline))
+#define NOT_INLINED static __attribute__((noinline))
+#define UNROLLED    _Pragma("GCC unroll 8")
 #else
 #define SPECIALISED static inline
+#define NOT_INLINED static
+#define UNROLLED
 #endif
 
 /* Compilers do not always find the one instruction that does this. */

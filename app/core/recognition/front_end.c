@@ -6,10 +6,7 @@
 
 #include "../integers.h"
 
-#define SCALE_BITS 8
-
-_Static_assert(1 << SCALE_BITS == QB_FRONT_END_SCALE, "the scale is a shift");
-_Static_assert(QB_SAMPLE_RATE_HZ / QB_HUM_BLOCKS_HZ == QB_FRAME_SAMPLES, "a frame is a block");
+#define SCALE (1 << QB_HUM_SCALE_BITS)
 
 /*
  * A Dolph-Chebyshev window: -3 dB at 10 Hz, and -50 dB from 32 Hz on. It stops hum from folding
@@ -52,9 +49,7 @@ static void prime(struct qb_front_end *front_end, const struct qb_frame *frame)
 		const int16_t level = (int16_t)((x[0] + x[1] + x[2] + x[3] + 2) >> 2);
 		const int16_t still[] = {level, level, level, level};
 
-		qb_hum_start(&front_end->hums[sensor], QB_SAMPLE_RATE_HZ,
-			     level * QB_FRONT_END_SCALE);
-		front_end->contacts[sensor].level = front_end->contacts[sensor].mean = level;
+		qb_hum_start(&front_end->hums[sensor], QB_SAMPLE_RATE_HZ, level * SCALE);
 		for (unsigned int i = 1; i < QB_SMOOTHING_FRAMES; i++) {
 			smooth(front_end->carried[sensor], still);
 		}
@@ -81,20 +76,25 @@ void qb_front_end_put(struct qb_front_end *front_end, const struct qb_frame *fra
 			continue;
 		}
 		for (unsigned int i = 0; i < QB_FRAME_SAMPLES; i++) {
-			block[i] = frame->samples[QB_QVAR_0 + sensor][i] * QB_FRONT_END_SCALE;
+			block[i] = frame->samples[QB_QVAR_0 + sensor][i] * SCALE;
 		}
 
-		const unsigned int clipped = qb_hum_remove(&front_end->hums[sensor], block);
+		const unsigned int clipped =
+			qb_hum_remove_at_240_hz(&front_end->hums[sensor], block);
 
 		for (unsigned int i = 0; i < QB_FRAME_SAMPLES; i++) {
-			clean->samples[sensor][i] = saturate(block[i] >> SCALE_BITS);
+			clean->samples[sensor][i] = saturate(block[i] >> QB_HUM_SCALE_BITS);
 		}
 		clean->smoothed[sensor] =
 			smooth(front_end->carried[sensor], clean->samples[sensor]);
-		qb_contact_put(&front_end->contacts[sensor], clean->smoothed[sensor], clipped);
+		front_end->contacts[sensor].sum += clean->smoothed[sensor];
+		front_end->contacts[sensor].clipped += clipped;
 	}
-	front_end->unusable =
-		qb_quality_judge(front_end->contacts, front_end->hums, front_end->channels);
+	if (++front_end->frames == QB_QUALITY_FRAMES) {
+		front_end->frames = 0;
+		front_end->unusable =
+			qb_quality_judge(front_end->contacts, front_end->hums, front_end->channels);
+	}
 }
 
 struct qb_quality qb_front_end_quality(const struct qb_front_end *front_end, unsigned int sensor)

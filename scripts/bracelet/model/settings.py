@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bracelet.channels import CHANNELS, from_mask, to_mask
+from bracelet.channels import CHANNELS, QVAR, from_mask, to_mask
 from bracelet.core import ffi, lib
 from bracelet.errors import InputError
 
@@ -44,6 +44,7 @@ class Window:
     @cached_property
     def native(self) -> Any:
         features = sum(1 << FEATURES.index(name) for name in set(self.features))
+        self._check_front_end()
         options = sum(_STAGES[name] for name in set(self.front_end))
         options |= self.invariant * lib.QB_WINDOW_INVARIANT
         fields = (self.segments, self.segment_frames, options, self.notch_hz)
@@ -55,6 +56,15 @@ class Window:
                 "inputs, or do not fit its window. Choose fewer features or channels."
             )
         return window
+
+    def _check_front_end(self) -> None:
+        allowed = [{"hum"}, set(FRONT_END)] if self.invariant else [{"hum"}]
+        suits = set(self.channels) & set(QVAR) and not self.notch_hz
+        if self.front_end and not (suits and set(self.front_end) in allowed):
+            raise InputError(
+                f"The front end cannot be {', '.join(self.front_end)} here. It needs QVAR and "
+                "no notch, and is hum, or in an invariant window hum and electrodes."
+            )
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from bracelet.model.settings import Gate, Window
 FRAME: int = lib.QB_FRAME_SAMPLES
 FRAME_RATE_HZ: int = lib.QB_FRAME_RATE_HZ
 
-RAIL_LSB: int = lib.QB_HUM_RAIL // lib.QB_FRONT_END_SCALE
+RAIL_LSB: int = lib.QB_HUM_RAIL >> lib.QB_HUM_SCALE_BITS
 
 Features = NDArray[np.int16]
 Int8 = NDArray[np.int8]

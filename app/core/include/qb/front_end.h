@@ -10,7 +10,6 @@
 #include <qb/quality.h>
 
 enum {
-	QB_FRONT_END_SCALE = 256, /* from the sensor's counts to the 24 bits of qb/hum.h */
 	QB_SMOOTHING_FRAMES = 4,
 };
 
@@ -18,6 +17,7 @@ struct qb_front_end {
 	uint16_t channels;
 	uint16_t unusable; /* those of them that are loose, railed or flat */
 	bool primed;
+	uint8_t frames; /* of this round of judging */
 	struct qb_hum hums[QB_SENSOR_COUNT];
 	struct qb_contact contacts[QB_SENSOR_COUNT];
 	/* What earlier frames add to the next ones' smoothed levels. */

@@ -16,14 +16,11 @@
 #include <stdint.h>
 
 enum {
-	QB_HUM_OVERTONES = 4, /* the second to the fifth harmonic */
-	QB_HUM_BLOCKS_HZ = 60,
-	QB_HUM_MAX_BLOCK = 8,      /* samples */
+	QB_HUM_OVERTONES = 4,      /* the second to the fifth harmonic */
 	QB_HUM_RAIL = 32000 * 256, /* a sample this far from zero counts as clipped */
 };
 
 struct qb_hum {
-	uint32_t hertz; /* the step for 1 Hz */
 	uint32_t phase; /* a turn is 2^32 */
 	uint32_t step;  /* of the phase, for each sample */
 	int32_t amplitude;
@@ -31,15 +28,18 @@ struct qb_hum {
 	int32_t level, slope;                 /* of the signal under the hum */
 	int32_t mean;                         /* its level, followed more slowly */
 	int32_t residual; /* the mean size of what neither hum nor level explains: the noise */
-	uint8_t block;    /* samples in one */
+	uint16_t rate_hz;
 	uint8_t unrest;   /* blocks until the signal counts as calm */
+	uint8_t slipping; /* rises with each slip, and falls with each block */
+	uint8_t clipped;  /* samples of this block */
 };
 
-/* The rate is about 240 Hz, with blocks of 4 samples, or 480 to 539 Hz, with blocks of 8. */
-void qb_hum_start(struct qb_hum *hum, uint16_t rate_hz, int32_t first_sample);
+/* `level` is about where the signal starts. */
+void qb_hum_start(struct qb_hum *hum, uint16_t rate_hz, int32_t level);
 
-/* Cleans one block in place, with no delay. Returns how many of its samples were clipped. */
-unsigned int qb_hum_remove(struct qb_hum *hum, int32_t *samples);
+/* These clean one block in place, with no delay, and return how many samples were clipped. */
+unsigned int qb_hum_remove_at_240_hz(struct qb_hum *hum, int32_t samples[4]);
+unsigned int qb_hum_remove_at_500_hz(struct qb_hum *hum, int32_t samples[8]);
 
 /* With the harmonics, or 0 if no hum stands out of the noise. */
 int32_t qb_hum_rms(const struct qb_hum *hum);

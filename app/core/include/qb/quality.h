@@ -10,6 +10,11 @@
 #include <qb/hum.h>
 #include <qb/sample.h>
 
+enum {
+	QB_QUALITY_FRAMES = 4, /* in a round of judging */
+	QB_HUM_SCALE_BITS = 8, /* from the sensor's counts to the 24 bits of qb/hum.h */
+};
+
 enum qb_quality_state {
 	QB_QUALITY_GOOD,
 	QB_QUALITY_HUMMING, /* usable: the hum is removed */
@@ -26,25 +31,24 @@ struct qb_quality {
 	uint16_t hum;
 };
 
-/* The evidence about one channel. Starts zeroed. */
+/* The evidence about one channel. Starts zeroed. Times are counted in rounds. */
 struct qb_contact {
-	int16_t level;       /* smoothed again, against hum that folds to 5 Hz and more */
-	int16_t mean;        /* of the level, over the last few frames */
-	uint16_t movement;   /* how far the level has lately been from that */
-	uint16_t floor;      /* under the movement: it falls with it at once, and rises slowly */
-	uint16_t clipping;   /* the recent share of samples at the rail */
-	uint8_t age;         /* frames, as far as they matter */
-	uint8_t suspicion;   /* of being loose */
-	uint8_t stillness;   /* frames for which it has been flat */
-	uint8_t humming;     /* rises while it hums, and falls while it does not */
-	uint8_t fault;       /* enum qb_quality_state: good, loose or railed */
-	uint8_t hold_frames; /* until that is forgiven */
+	int32_t sum;     /* of this round's levels; the caller adds each frame's */
+	uint8_t clipped; /* samples in this round; the same */
+
+	uint8_t age;       /* as far as it matters */
+	int16_t mean;      /* of the level, over the last few rounds */
+	uint16_t movement; /* how far the level has lately been from that */
+	uint16_t floor;    /* under the movement: it falls with it at once, and rises slowly */
+	uint8_t clipping;  /* about eight times the samples clipped in a round */
+	uint8_t suspicion; /* of being loose */
+	uint8_t stillness; /* how long it has been flat */
+	uint8_t humming;   /* rises while it hums, and falls while it does not */
+	uint8_t fault;     /* enum qb_quality_state: good, loose or railed */
+	uint8_t hold;      /* until that is forgiven */
 };
 
-/* Takes note of one channel's frame: its smoothed level, and how many samples were clipped. */
-void qb_contact_put(struct qb_contact *contact, int16_t level, unsigned int clipped);
-
-/* Judges the sensors' channels, once each has had its frame. Returns the unusable ones. */
+/* Ends a round for the sensors whose channels are given. Returns the unusable ones. */
 uint16_t qb_quality_judge(struct qb_contact *contacts, const struct qb_hum *hums,
 			  uint16_t channels);
 
