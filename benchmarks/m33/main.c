@@ -86,7 +86,7 @@ static uint32_t per_second(uint32_t cost, uint32_t samples)
 }
 
 /* All that the core does for the sensors' threads and the recognition thread. */
-static void time_core(struct file recording, bool gate_open, const char *name)
+static void time_core(struct file recording, const char *name)
 {
 	static struct qb_aligner aligner;
 	static struct qb_activity activity;
@@ -122,11 +122,6 @@ static void time_core(struct file recording, bool gate_open, const char *name)
 		qb_activity_put(&activity, &settings, QB_SENSOR_MODE_SAMPLING, &sample);
 		while (i % QB_FRAME_SAMPLES == 0 &&
 		       qb_aligner_take(&aligner, time_us, model.header.window.channels, &frame)) {
-			if (gate_open) {
-				recognizer.due_frames =
-					recognizer.open_frames ? recognizer.due_frames : 1;
-				recognizer.open_frames = recognizer.due_frames + 1;
-			}
 			if (qb_recognizer_put(&recognizer, &frame, kernels_input())) {
 				qb_recognizer_decide(&recognizer, kernels_invoke(), &gesture);
 			}
@@ -175,6 +170,15 @@ static void time_features(void)
 	printk("features %u\n", now() - start);
 }
 
+/* The gate is still tested, but noise alone passes it. */
+static void hold_gate_open(void)
+{
+	ARRAY_FOR_EACH_PTR(model.header.gate.floors, floor) {
+		*floor = MIN(*floor, 1);
+	}
+	model.header.gate.rise_percent = 0;
+}
+
 int main(void)
 {
 	const struct file gestures = file_at(inputs);
@@ -188,9 +192,10 @@ int main(void)
 		time_inference(file, KERNELS_CMSIS_NN, "cmsis_nn");
 		time_inference(file, KERNELS_TUNED, "tuned");
 		time_front_end(busy);
-		time_core(busy, true, "gate_open");
-		time_core(gestures, false, "core");
+		time_core(gestures, "core");
 		time_features();
+		hold_gate_open();
+		time_core(busy, "gate_open");
 	}
 	printk("done\n");
 	return 0;
