@@ -105,7 +105,8 @@ def choose_gate(examples: Sequence[Example], window: Window, sliding: bool) -> G
             changes = np.append(signals.changes(group, stretch), 0)
             peaks.append(changes[lead // FRAME :].max())
             quiet.append(np.percentile(changes, 10))
-        weak = np.percentile(peaks, 2)
+        # A few gestures are lost to bad electrodes anyway, and must not set the floor.
+        weak = np.percentile(peaks, 8 if "electrodes" in group.front_end else 2)
         floor = min(max(0.3 * weak, 4 * np.median(quiet)), 0.7 * weak)
         floors |= dict.fromkeys(group.channels, max(round(floor), 1))
     if not sliding:

@@ -1,0 +1,65 @@
+"""The model that the firmware is built with, from simulated wearers."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from bracelet.data import Recording
+from bracelet.model import Model
+from bracelet.progress import Progress, silent
+from bracelet.synth import Conditions, Wearer, simulate_dataset
+from bracelet.training.fitting import fit
+from bracelet.training.network import Network, Shape
+from bracelet.training.quantising import export
+from bracelet.training.recipes import RECIPES, Recipe
+from bracelet.training.trainer import prepare
+
+LEFT_OUT = ("jumping", "cycling", "clapping", "washing", "sleeve", "phone")
+"""Disturbances that it never meets, so that they can show how it takes the unknown."""
+
+_PEOPLE = 90
+# With signals this plentiful, a third of the usual network is as accurate, if trained for longer.
+_NETWORK = (Shape(24, taps=2, stride=2), Shape(32, taps=3), Shape(48, dropout=0.1))
+_EFFORT = 1.5
+_STEPS = 20_000
+_RATE = 4e-3
+_DOZE_FRAMES = 16
+# Higher than simulated wearers call for, as a margin against signals that no simulator makes.
+_THRESHOLD = 208
+
+
+def train_default_model(
+    recipe: Recipe = RECIPES["default"], *, seed: int = 0, progress: Progress = silent
+) -> Model:
+    """Only the features of `recipe` matter. Takes a few minutes."""
+    course = prepare(list(_simulate()), recipe, seed=seed, effort=_EFFORT, progress=progress)
+    lesson, metadata = course.lesson, course.metadata
+    thresholds = (_THRESHOLD,) * len(metadata.labels)
+    decision = replace(metadata.decision, thresholds=thresholds, doze_frames=_DOZE_FRAMES)
+    metadata = replace(metadata, decision=decision)
+    shape = metadata.window.segments, metadata.window.width
+    network = Network.new(_NETWORK, shape, len(thresholds) + 1, lesson.random)
+    typical = fit(
+        network,
+        lesson,
+        course.windows,
+        metadata,
+        recipe,
+        steps=_STEPS,
+        rate=_RATE,
+        progress=progress,
+    )
+    return export(network.layers(), typical, metadata, course.notes | {"network": "small cnn"})
+
+
+def _simulate() -> Iterator[Recording]:
+    yield from simulate_dataset(
+        people=_PEOPLE, takes=3, everyday_s=60, harsh=True, leave_out=LEFT_OUT, disturbed_s=135
+    )
+    for number in range(_PEOPLE):
+        random = np.random.default_rng(number)
+        conditions = Conditions.draw(random, ("left", "right")[number % 2])
+        wearer = Wearer(number, person=f"user_{number + 1:02}", conditions=conditions)
+        for up in random.normal(0, 1, (3, 3)).tolist():
+            yield replace(wearer.wake(up), intervals=())  # it is none of the model's gestures
