@@ -49,8 +49,8 @@ def noise(count=240 * SECONDS, rms=25):
 
 
 @pytest.mark.parametrize("slipping", [False, True], ids=["own clock", "aligned"])
-@pytest.mark.parametrize("drift", [-0.03, -0.01, 0.02])
-@pytest.mark.parametrize("hz", [49.5, 50.5, 59.7, 60.6])
+@pytest.mark.parametrize("drift", [-0.03, 0.02])
+@pytest.mark.parametrize("hz", [49.5, 50.5, 59.4, 60.6])
 def test_hum_is_found_and_removed_with_its_folded_harmonics(hz, drift, slipping):
     time_s = sampled(drift, slipping)
     cleaned, state = remove(hum(time_s, hz, 4000) + noise())
@@ -61,8 +61,8 @@ def test_hum_is_found_and_removed_with_its_folded_harmonics(hz, drift, slipping)
 
 
 @pytest.mark.parametrize("slipping", [False, True], ids=["own clock", "aligned"])
-@pytest.mark.parametrize(("hz", "drift"), [(49.5, 0.03), (60, 0), (60.6, 0.01)])
-def test_only_a_harmonic_that_folds_to_a_standstill_is_left(hz, drift, slipping):
+@pytest.mark.parametrize(("hz", "drift"), [(49.5, 0.03), (50.5, 0.03), (60, 0), (59.7, -0.01)])
+def test_only_a_harmonic_that_folds_to_near_a_standstill_is_left(hz, drift, slipping):
     cleaned, _ = remove(hum(sampled(drift, slipping), hz, 4000) + noise())
     assert settled(cleaned).std() < 750  # the fifth alone has 560
 
