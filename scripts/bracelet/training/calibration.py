@@ -132,7 +132,9 @@ def _train_further(
         labels=labels,
         gate=_lowered_gate(old, examples),
         decision=dataclasses.replace(
-            own, thresholds=old.decision.thresholds + own.thresholds[len(old.labels) :]
+            old.decision,
+            thresholds=old.decision.thresholds + own.thresholds[len(old.labels) :],
+            repeat_frames=own.repeat_frames,
         ),
     )
     cutter = Cutter(examples, labels, old.window, metadata.gate, random)

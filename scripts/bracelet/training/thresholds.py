@@ -22,6 +22,8 @@ _ENOUGH_EXAMPLES = 20
 _CLIPS_EACH = 40
 # One false detection an hour of a gesture costs as much as missing this share of its performances.
 _FALSE_COST = 0.2
+# A few people's hours miss the habits of others, so each step down costs this in any case.
+_CAUTION = 0.005
 
 
 def hold_out_examples(examples: Sequence[Example], random: Random) -> set[Example]:
@@ -56,7 +58,7 @@ def clips_of(examples: Sequence[Example], cutter: Cutter) -> list[Recording]:
 
 
 def choose_thresholds(model: Model, trials: Sequence[Recording]) -> Decision:
-    """For each gesture, the lowest threshold with the least cost in misses and false detections.
+    """For each gesture, the threshold with the least cost in misses and false detections.
 
     `trials` are recordings that the network has not learnt from: everyday movement, and clips of
     one gesture each. A gesture with no clip keeps the lowest threshold, since nothing shows what
@@ -71,6 +73,7 @@ def choose_thresholds(model: Model, trials: Sequence[Recording]) -> Decision:
     costs = np.zeros((len(model.labels), len(decisions)))
     hours = sum(trial.duration_s for trial in trials if is_everyday(trial)) / 3600
     counts = Counter(trial.gesture for trial in trials)
+    costs[[label in counts for label in model.labels]] -= _CAUTION * np.arange(len(decisions))
     for trial in trials:
         scores = trace(model, trial)
         for column, decision in enumerate(decisions):

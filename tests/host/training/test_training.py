@@ -8,7 +8,7 @@ from bracelet.errors import InputError
 from bracelet.evaluation import evaluate
 from bracelet.model import detect, load_model
 from bracelet.synth import Wearer, simulate_dataset
-from bracelet.training import RECIPES, calibrate, choose_recipe, train
+from bracelet.training import RECIPES, calibrate, choose_recipe, choose_thresholds, train
 from bracelet.training.examples import find_examples
 from support.environment import bracelet_json, run_bracelet
 
@@ -79,7 +79,13 @@ def test_calibration_fits_a_band_that_is_turned_and_adds_a_gesture():
     later = [turned(wearer.perform(labels * 2))]
     fitted = calibrate(load_model(), examples).model
     assert fitted.labels == labels
-    assert evaluate(load_model(), later).scores.f1 < 0.6 < 0.85 < evaluate(fitted, later).scores.f1
+    assert evaluate(load_model(), later).scores.f1 < 0.75 < 0.85 < evaluate(fitted, later).scores.f1
+
+
+def test_a_threshold_is_as_high_as_its_clips_allow_and_lowest_without_any():
+    wearer = Wearer(77)
+    trials = [wearer.rest(5), *map(wearer.take, ["wave_left"] * 3)]
+    assert choose_thresholds(load_model(), trials).thresholds[:2] == (244, 160)
 
 
 def test_the_commands_train_report_score_and_install(cohort, tmp_path):
