@@ -1,5 +1,6 @@
 """Made-up logs, each of a kind that is easily misread, through the command."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -84,3 +85,9 @@ def test_edge_impulses_sample_is_labelled_by_its_name(tmp_path):
     (take,) = load_dataset(tmp_path)
     assert (take.gesture, len(take.samples)) == ("wave", 49)
     assert take.samples[0, :3].tolist() == [0, 0, 16393]
+
+
+def test_a_label_that_the_terminal_cannot_show_is_escaped(tmp_path):
+    plain = os.environ | {"PYTHONIOENCODING": "ascii"}
+    assert r"'gr\xfc\xdfen'" in run(tmp_path, "fractions.csv --gesture grüßen", env=plain).stdout
+    assert load_dataset(tmp_path)[0].gesture == "grüßen"

@@ -76,4 +76,5 @@ def import_(
     if as_json:
         output.print_json(added)
     else:
-        output.console.print(added.summary())
+        encoding = output.console.encoding  # a heading may hold what the terminal cannot show
+        output.console.print(added.summary().encode(encoding, "backslashreplace").decode(encoding))
