@@ -13,11 +13,12 @@ project(bench)
 set(app ${repository}/app)
 include(${app}/core/core.cmake)
 include(${app}/src/inference/tflite_micro.cmake)
-bracelet_trim_tflite_micro(softmax fully_connected conv)
+bracelet_trim_tflite_micro(softmax fully_connected ${BRACELET_MORE_KERNELS})
 
 generate_inc_file_for_target(app ${BENCH_INPUTS} ${ZEPHYR_BINARY_DIR}/include/generated/inputs.inc)
 target_sources(app PRIVATE
-  main.c kernels.cc ${app}/src/inference/dense.c ${app}/src/inference/tuned_kernels.cc)
+  main.c kernels.cc ${app}/src/inference/dense.c ${app}/src/inference/more_kernels.cc
+  ${app}/src/inference/tuned_kernels.cc)
 target_include_directories(app PRIVATE ${app}/src)
 target_compile_options(app PRIVATE -Werror)
 set_source_files_properties(${app}/src/inference/dense.c PROPERTIES COMPILE_OPTIONS -O2)

@@ -64,7 +64,7 @@ static void calibrate(void)
 static void time_inference(struct file file, enum kernels kernels, const char *name)
 {
 	static int8_t outputs[SEEDS * QB_SELF_TEST_MAX_OUTPUTS];
-	const size_t arena = kernels_load(kernels, file.data);
+	const size_t arena = kernels_load(kernels, file.data, model.arena_bytes);
 	uint32_t cost = 0;
 
 	for (uint32_t seed = 0; arena && seed < SEEDS; seed++) {

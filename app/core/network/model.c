@@ -142,6 +142,7 @@ enum qb_model_result qb_model_parse(struct qb_model *model, const uint8_t *tflit
 		.inputs = network.inputs,
 		.outputs = network.outputs,
 		.arena_bytes = network.arena_bytes,
+		.extended = network.extended,
 	};
 	return entry ? parse_metadata(model, entry, entry_size) : QB_MODEL_NO_METADATA;
 }

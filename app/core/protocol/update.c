@@ -160,6 +160,13 @@ static uint8_t revert(struct qb_update *update)
 	return erased ? 0 : QB_UPDATE_FLASH_FAILED;
 }
 
+static uint8_t fits(const struct qb_update *update, uint32_t arena_bytes)
+{
+	return arena_bytes <= update->port->arena_bytes
+		       ? 0
+		       : QB_UPDATE_REFUSED + QB_MODEL_ARENA_TOO_SMALL;
+}
+
 bool qb_update_needs_flash(const struct qb_update *update, const uint8_t *data, size_t size)
 {
 	struct qb_update_command command;
@@ -175,6 +182,8 @@ bool qb_update_needs_flash(const struct qb_update *update, const uint8_t *data, 
 		       command.value <= QB_MAX_MODEL_BYTES;
 	case QB_UPDATE_REVERT:
 		return size == 0;
+	case QB_UPDATE_FITS:
+		return false;
 	default:
 		return update->receiving;
 	}
@@ -200,6 +209,8 @@ uint8_t qb_update_write(struct qb_update *update, const uint8_t *data, size_t si
 		return size == 0 ? commit(update) : QB_WRITE_BAD_LENGTH;
 	case QB_UPDATE_REVERT:
 		return size == 0 ? revert(update) : QB_WRITE_BAD_LENGTH;
+	case QB_UPDATE_FITS:
+		return size == 0 ? fits(update, command.value) : QB_WRITE_BAD_LENGTH;
 	default:
 		return QB_WRITE_BAD_VALUE;
 	}

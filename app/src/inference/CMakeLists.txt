@@ -12,8 +12,17 @@ generate_inc_file_for_target(app ${model} ${ZEPHYR_BINARY_DIR}/include/generated
 target_sources(app PRIVATE builtin_model.c dense.c inference.cc tuned_kernels.cc)
 set_source_files_properties(dense.c TARGET_DIRECTORY app PROPERTIES COMPILE_OPTIONS -O2)
 
-if(CONFIG_BRACELET_TUNED_KERNELS)
-  bracelet_trim_tflite_micro(softmax)
-else()
-  bracelet_trim_tflite_micro(softmax fully_connected conv)
+set(kernels softmax)
+if(NOT CONFIG_BRACELET_TUNED_KERNELS)
+  list(APPEND kernels fully_connected conv)
 endif()
+if(CONFIG_BRACELET_MORE_KERNELS)
+  target_sources(app PRIVATE more_kernels.cc)
+  list(APPEND kernels ${BRACELET_MORE_KERNELS})
+endif()
+bracelet_trim_tflite_micro(${kernels})
+
+# These too spend most of their time on TFLite Micro's headers.
+set_target_properties(app PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(inference.cc more_kernels.cc tuned_kernels.cc TARGET_DIRECTORY app
+                            PROPERTIES UNITY_GROUP inference)

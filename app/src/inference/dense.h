@@ -28,6 +28,9 @@ struct dense_layer {
 	int32_t output_min;
 };
 
-/* `scratch` has two bytes for each input. No sum may reach 2^30, as qb_network_parse() ensures. */
+/*
+ * `scratch` has two bytes for each input. With one scale no sum may reach 2^30, as
+ * qb_network_parse() ensures.
+ */
 void dense_run(const struct dense_layer *layer, const int8_t *input, uint32_t *scratch,
 	       int8_t *output);

@@ -5,38 +5,48 @@
 #include <optional>
 
 #include <tensorflow/lite/micro/micro_interpreter.h>
-#include <tensorflow/lite/micro/micro_mutable_op_resolver.h>
+#include <zephyr/sys/util.h>
 
+#include "inference/more_kernels.h"
 #include "inference/tuned_kernels.h"
 
 namespace
 {
 
-/* Below this, TFLite Micro's constructor aborts instead of failing. */
-static_assert(CONFIG_BRACELET_ARENA_SIZE >= 1024, "the arena cannot hold an interpreter");
+constexpr bool more = IS_ENABLED(CONFIG_BRACELET_MORE_KERNELS);
+constexpr bool tuned = IS_ENABLED(CONFIG_BRACELET_TUNED_KERNELS);
 
-alignas(16) uint8_t arena[CONFIG_BRACELET_ARENA_SIZE];
-std::optional<tflite::MicroMutableOpResolver<3>> kernels;
+/* The size is the wrist's. With wider pointers, the interpreter needs more for the same model. */
+alignas(16) uint8_t arena[CONFIG_BRACELET_ARENA_SIZE * (sizeof(void *) / 4)];
+std::optional<std::conditional_t<more, AllKernels, tflite::MicroMutableOpResolver<3>>> kernels;
 std::optional<tflite::MicroInterpreter> interpreter;
 
 void register_kernels()
 {
 	kernels.emplace();
-#ifdef CONFIG_BRACELET_TUNED_KERNELS
-	kernels->AddFullyConnected(tuned_fully_connected());
-	kernels->AddConv2D(tuned_conv_2d());
-#else
-	kernels->AddFullyConnected(tflite::Register_FULLY_CONNECTED_INT8());
-	kernels->AddConv2D(tflite::Register_CONV_2D_INT8());
-#endif
+	if constexpr (tuned) {
+		kernels->AddFullyConnected(tuned_fully_connected());
+		kernels->AddConv2D((more ? best_conv_2d : tuned_conv_2d)());
+	} else {
+		kernels->AddFullyConnected(tflite::Register_FULLY_CONNECTED_INT8());
+		kernels->AddConv2D(tflite::Register_CONV_2D_INT8());
+	}
 	kernels->AddSoftmax(tflite::Register_SOFTMAX_INT8());
+	IF_ENABLED(CONFIG_BRACELET_MORE_KERNELS, (add_more_kernels(*kernels);))
 }
 
 } // namespace
 
-enum qb_model_result inference_load(const uint8_t *tflite)
+enum qb_model_result inference_load(const uint8_t *tflite, const struct qb_model *model)
 {
 	interpreter.reset();
+	if (model->extended && !more) {
+		return QB_MODEL_KERNELS_LEFT_OUT;
+	}
+	/* Kernels do not look whether they got the memory that they asked for. */
+	if (model->arena_bytes > CONFIG_BRACELET_ARENA_SIZE) {
+		return QB_MODEL_ARENA_TOO_SMALL;
+	}
 	register_kernels();
 	interpreter.emplace(tflite::GetModel(tflite), *kernels, arena, sizeof(arena));
 	if (interpreter->AllocateTensors() != kTfLiteOk) {

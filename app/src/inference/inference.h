@@ -14,17 +14,17 @@
 extern "C" {
 #endif
 
-#include <qb/network.h>
+#include <qb/model.h>
 
 /* CONFIG_BRACELET_MODEL_FILE, or the default model. */
 extern const uint8_t inference_builtin_model[];
 extern const size_t inference_builtin_model_size;
 
 /*
- * Replaces the loaded model. The file must have passed qb_network_parse(), and must stay
+ * Replaces the loaded model. `model` is what qb_model_parse() made of the file, which must stay
  * in place while it is loaded. After a refusal, no model is loaded.
  */
-enum qb_model_result inference_load(const uint8_t *tflite);
+enum qb_model_result inference_load(const uint8_t *tflite, const struct qb_model *model);
 
 size_t inference_arena_used(void);
 

@@ -23,8 +23,46 @@ struct Operator {
 };
 
 struct Tensors {
+	Tensors(TfLiteContext *context, TfLiteNode *node)
+	    : micro(tflite::GetMicroContext(context)),
+	      input(micro->AllocateTempInputTensor(node, 0)),
+	      weights(micro->AllocateTempInputTensor(node, 1)),
+	      biases(micro->AllocateTempInputTensor(node, 2)),
+	      output(micro->AllocateTempOutputTensor(node, 0))
+	{
+	}
+
+	~Tensors()
+	{
+		for (TfLiteTensor *tensor : {input, weights, biases, output}) {
+			micro->DeallocateTempTfLiteTensor(tensor);
+		}
+	}
+
+	const TfLiteFloatArray &weight_scales() const
+	{
+		return *static_cast<TfLiteAffineQuantization *>(weights->quantization.params)
+				->scale;
+	}
+
+	tflite::MicroContext *micro;
 	TfLiteTensor *input, *weights, *biases, *output;
 };
+
+/* Its shift is negative if it magnifies. */
+dense_scale scale_of(const Tensors &t, int unit, bool is_conv)
+{
+	const float in = t.input->params.scale, weight = t.weight_scales().data[unit];
+	/* The reference kernels round this product to a float in just one of the cases. */
+	const double product = is_conv || t.weight_scales().size > 1 ? double{in} * double{weight}
+								     : double{in * weight};
+	int32_t multiplier;
+	int exponent;
+
+	tflite::QuantizeMultiplier(product / double{t.output->params.scale}, &multiplier,
+				   &exponent);
+	return {multiplier, -exponent};
+}
 
 void *init(TfLiteContext *context, const char *, size_t)
 {
@@ -34,25 +72,15 @@ void *init(TfLiteContext *context, const char *, size_t)
 TfLiteStatus prepare_scales(TfLiteContext *context, const Tensors &t, bool is_conv,
 			    dense_layer &layer)
 {
-	const TfLiteFloatArray *weight_scales =
-		static_cast<TfLiteAffineQuantization *>(t.weights->quantization.params)->scale;
-	auto *scales = static_cast<dense_scale *>(context->AllocatePersistentBuffer(
-		context, weight_scales->size * sizeof(dense_scale)));
+	const int count = t.weight_scales().size;
+	auto *scales = static_cast<dense_scale *>(
+		context->AllocatePersistentBuffer(context, count * sizeof(dense_scale)));
 
 	TF_LITE_ENSURE(context, scales != nullptr);
 	layer.scales = scales;
-	layer.per_unit = weight_scales->size > 1;
-	for (int i = 0; i < weight_scales->size; i++) {
-		const float in = t.input->params.scale, weight = weight_scales->data[i];
-		/* The reference kernels round this product to a float in just one of the cases. */
-		const double product = is_conv || layer.per_unit ? double{in} * double{weight}
-								 : double{in * weight};
-		int exponent;
-
-		tflite::QuantizeMultiplier(product / double{t.output->params.scale},
-					   &scales[i].multiplier, &exponent);
-		TF_LITE_ENSURE(context, exponent <= 0);
-		scales[i].shift = -exponent;
+	layer.per_unit = count > 1;
+	for (int i = 0; i < count; i++) {
+		scales[i] = scale_of(t, i, is_conv);
 	}
 	return kTfLiteOk;
 }
@@ -60,16 +88,10 @@ TfLiteStatus prepare_scales(TfLiteContext *context, const Tensors &t, bool is_co
 TfLiteStatus prepare(TfLiteContext *context, TfLiteNode *node, TfLiteFusedActivation activation,
 		     int stride)
 {
-	tflite::MicroContext *micro = tflite::GetMicroContext(context);
 	auto *op = static_cast<Operator *>(node->user_data);
-	const Tensors t = {
-		micro->AllocateTempInputTensor(node, 0),
-		micro->AllocateTempInputTensor(node, 1),
-		micro->AllocateTempInputTensor(node, 2),
-		micro->AllocateTempOutputTensor(node, 0),
-	};
+	const Tensors t(context, node);
 
-	TF_LITE_ENSURE(context, op && t.input && t.weights && t.biases && t.output);
+	TF_LITE_ENSURE(context, op != nullptr);
 
 	dense_layer &layer = op->layer;
 
@@ -81,11 +103,8 @@ TfLiteStatus prepare(TfLiteContext *context, TfLiteNode *node, TfLiteFusedActiva
 	layer.output_zero = t.output->params.zero_point;
 	layer.output_min = activation == kTfLiteActRelu ? layer.output_zero : INT8_MIN;
 	op->positions = tflite::NumElements(t.output) / layer.units;
-	op->stride = stride ? stride * t.input->dims->data[3] : 0;
+	op->stride = stride ? stride * t.input->dims->data[3] : layer.depth;
 	TF_LITE_ENSURE_STATUS(prepare_scales(context, t, stride != 0, layer));
-	for (TfLiteTensor *tensor : {t.input, t.weights, t.biases, t.output}) {
-		micro->DeallocateTempTfLiteTensor(tensor);
-	}
 	return context->RequestScratchBufferInArena(context, layer.depth * sizeof(int16_t),
 						    &op->scratch);
 }
@@ -119,6 +138,21 @@ TfLiteStatus invoke(TfLiteContext *context, TfLiteNode *node)
 }
 
 } // namespace
+
+bool tuned_conv_2d_runs(TfLiteContext *context, TfLiteNode *node)
+{
+	const auto *options = static_cast<TfLiteConvParams *>(node->builtin_data);
+	const Tensors t(context, node);
+	const int *in = t.input->dims->data, *taps = t.weights->dims->data;
+	const int reach = (t.output->dims->data[2] - 1) * options->stride_width + taps[2];
+	bool runs = in[1] == 1 && taps[1] == 1 && reach <= in[2] &&
+		    options->dilation_width_factor == 1 && options->activation <= kTfLiteActRelu;
+
+	for (int i = 0; runs && i < t.weight_scales().size; i++) {
+		runs = scale_of(t, i, true).shift >= 0;
+	}
+	return runs;
+}
 
 TFLMRegistration tuned_fully_connected()
 {

@@ -48,7 +48,7 @@ enum qb_model_result recognition_load(const uint8_t *tflite, size_t size)
 
 	k_mutex_lock(&lock, K_FOREVER);
 	if (result == QB_MODEL_OK) {
-		result = inference_load(file);
+		result = inference_load(file, &candidate);
 	}
 	if (result == QB_MODEL_OK) {
 		LOG_INF("Model %08x uses %zu bytes of arena", candidate.crc32,
@@ -60,7 +60,8 @@ enum qb_model_result recognition_load(const uint8_t *tflite, size_t size)
 		LOG_WRN("A model was refused (%d)", result);
 		refusal = result;
 		/* If the built-in model was asked for, the old one has lost its slot. */
-		loaded = tflite && loaded && inference_load(loaded) == QB_MODEL_OK ? loaded : NULL;
+		loaded = tflite && loaded && inference_load(loaded, &model) == QB_MODEL_OK ? loaded
+											   : NULL;
 	}
 	k_mutex_unlock(&lock);
 	k_sem_give(&changed);

@@ -50,6 +50,7 @@ void model_update_start(struct qb_update *update)
 		.erase_page = erase_page,
 		.write = write_slot,
 		.load = recognition_load,
+		.arena_bytes = CONFIG_BRACELET_ARENA_SIZE,
 	};
 
 	ARRAY_FOR_EACH(offsets, slot) {

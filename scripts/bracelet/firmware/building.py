@@ -91,8 +91,16 @@ def build(
 def _checked_model(path: Path | None, configuration: Configuration) -> bytes:
     """Loading it checks its operators."""
     model = load_model(path)
+    default = "n" if configuration.minimal else "y"
+    more = configuration.settings.get("CONFIG_BRACELET_MORE_KERNELS", default) == "y"
+    if model.native.extended and not more:
+        raise InputError(
+            f"{path} has layers whose kernels this build leaves out: it runs only dense layers and "
+            "unpadded convolutions along time. Add: --set CONFIG_BRACELET_MORE_KERNELS=y"
+        )
     arena = configuration.settings.get("CONFIG_BRACELET_ARENA_SIZE", "")
-    available = int(arena) if arena.isdecimal() else lib.QB_DEFAULT_ARENA_BYTES
+    usual = lib.QB_DEFAULT_ARENA_BYTES if more else lib.QB_MINIMAL_ARENA_BYTES
+    available = int(arena) if arena.isdecimal() else usual
     if path and model.native.arena_bytes > available:
         raise InputError(
             f"{path} needs up to {model.native.arena_bytes} bytes of arena, and the firmware has "

@@ -11,30 +11,16 @@ from bracelet.core import ffi, lib
 from bracelet.errors import InputError
 from bracelet.files import write_atomically
 from bracelet.model.interpreter import Interpreter, open_interpreter
+from bracelet.model.refusals import METADATA_NAME, explain, refusal
 from bracelet.model.settings import Metadata
 from bracelet.model.signals import Int8
 from bracelet.paths import DEFAULT_MODEL
 
-METADATA_NAME = "qvar_bracelet"
+__all__ = ["METADATA_NAME", "TRAINING_NAME", "Model", "load_model", "parse_model", "refusal"]
+
 TRAINING_NAME = "qvar_bracelet.training"
 
-_REFUSALS = {
-    lib.QB_MODEL_CORRUPT: "it is damaged, cut short, or not a .tflite file",
-    lib.QB_MODEL_MISSING_OPERATOR: (
-        "it uses an operator other than FULLY_CONNECTED, CONV_2D and SOFTMAX"
-    ),
-    lib.QB_MODEL_UNSUPPORTED: "its layers are not a chain of int8 layers that the firmware runs",
-    lib.QB_MODEL_ARENA_TOO_SMALL: "it needs a larger arena than the firmware has",
-    lib.QB_MODEL_TOO_LARGE: f"it is larger than the limit of {lib.QB_MAX_MODEL_BYTES:,} bytes",
-    lib.QB_MODEL_NO_METADATA: "it does not say which labels and features it has",
-    lib.QB_MODEL_BAD_METADATA: "its labels or feature settings are damaged",
-    lib.QB_MODEL_NEWER_FORMAT: "its format is newer than this version reads",
-}
-
-
-def refusal(result: int) -> str:
-    """An enum qb_model_result in words."""
-    return _REFUSALS.get(result, f"reason {result}")
+_MOST_BYTES = 1 << 25  # of a file that is read only to say what is wrong with it
 
 
 class Model:
@@ -82,20 +68,27 @@ class Model:
 def parse_model(content: bytes, name: str = "The file") -> Model:
     native = ffi.new("struct qb_model *")
     if result := lib.qb_model_parse(native, content, len(content)):
-        raise InputError(
-            f"{name} is not a usable model: {refusal(result)}. Make one with `bracelet train`."
-        )
+        raise InputError(f"{name} is not a usable model: {explain(content, result)}.")
     return Model(content, native)
 
 
 def load_model(path: str | Path | None = None) -> Model:
     """Read a .tflite file; by default, the model that the firmware is built with."""
     path = Path(path or DEFAULT_MODEL)
+    return parse_model(read_tflite_file(path), str(path))
+
+
+def read_tflite_file(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            return parse_model(file.read(lib.QB_MAX_MODEL_BYTES + 1), str(path))
+            content = file.read(_MOST_BYTES + 1)
     except OSError as error:
         raise InputError(
             f"Cannot read the model {path}: {error.strerror}. "
             "Check the path, or make one with `bracelet train`."
         ) from error
+    if len(content) > _MOST_BYTES:
+        raise InputError(
+            f"{path} is not a usable model: {refusal(lib.QB_MODEL_TOO_LARGE)}. Use a smaller one."
+        )
+    return content

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bracelet.errors import InputError
-from bracelet.model.interpreter import HAS_MICRO
+from bracelet.model.interpreter import HAS_MICRO, import_litert
 
 Shape = tuple[int, ...]
 
@@ -165,8 +165,9 @@ def write_graph(graph: Graph) -> bytes:
 
 @cache
 def _schema() -> Any:
-    package = "tflite_micro.tensorflow.lite.micro.python" if HAS_MICRO else "ai_edge_litert"
-    return importlib.import_module(f"{package}.schema_py_generated")
+    if not HAS_MICRO:
+        return import_litert("schema_py_generated")
+    return importlib.import_module("tflite_micro.tensorflow.lite.micro.python.schema_py_generated")
 
 
 @cache

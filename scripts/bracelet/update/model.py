@@ -35,6 +35,8 @@ async def update_model(
     device: Bracelet, model: Model | bytes, *, progress: Progress = silent
 ) -> None:
     """Install a model, pairing first if need be. The bracelet checks it before it switches."""
+    if isinstance(model, Model):
+        await _check_room(device, model)
     content = model.content if isinstance(model, Model) else model
     writes = list(commands(content, (await device.status()).mtu))
     for done, command in enumerate(writes):
@@ -47,6 +49,29 @@ async def revert_model(device: Bracelet) -> None:
     """Go back to the model that the firmware was built with."""
     await _send(device, _COMMAND.pack(lib.QB_UPDATE_REVERT, 0))
     await device.model()
+
+
+async def _check_room(device: Bracelet, model: Model) -> None:
+    """Before anything is sent. Firmware that does not know the question has the first kernels."""
+    needed = model.native.arena_bytes
+    try:
+        await _send(device, _COMMAND.pack(lib.QB_UPDATE_FITS, needed))
+    except RefusedError as error:
+        if error.code == lib.QB_UPDATE_REFUSED + lib.QB_MODEL_ARENA_TOO_SMALL:
+            raise RefusedError(
+                f"The model needs a larger arena than the bracelet has: {needed:,} bytes. Use a "
+                "smaller network, or firmware that is built with "
+                f"--set CONFIG_BRACELET_ARENA_SIZE={needed}",
+                error.code,
+            ) from error
+        if error.code != lib.QB_WRITE_BAD_VALUE:
+            raise
+        if model.native.extended:
+            raise RefusedError(
+                "The model needs kernels that the bracelet's firmware is too old to have. "
+                "Install a new one with `bracelet update --firmware`.",
+                error.code,
+            ) from error
 
 
 async def _send(device: Bracelet, command: bytes) -> None:

@@ -43,6 +43,7 @@ struct qb_model {
 	uint32_t inputs;
 	uint32_t outputs;
 	uint32_t arena_bytes;
+	bool extended;
 };
 
 /* The value of the model characteristic. Only as many bytes as the labels need are sent. */

@@ -4,8 +4,8 @@
  * Whether the firmware can run the network in a .tflite file. TFLite Micro trusts its input, so
  * nothing reaches it unchecked.
  *
- * A network is a chain of int8 layers, each a dense layer or an unpadded convolution along time,
- * and then a softmax.
+ * A network is a graph of int8 operators with fixed shapes, from one input to one row of
+ * probabilities. docs/networks.md lists the operators.
  */
 
 #pragma once
@@ -15,9 +15,11 @@
 #include <stdint.h>
 
 enum {
-	QB_MAX_LAYERS = 8,
+	QB_MAX_OPERATORS = 64,
 	QB_MAX_MODEL_BYTES = 65536,
-	QB_DEFAULT_ARENA_BYTES = 8192,
+	QB_MAX_WORK = 67108864, /* about a second, so that the watchdog is fed in time */
+	QB_DEFAULT_ARENA_BYTES = 16384,
+	QB_MINIMAL_ARENA_BYTES = 8192,
 };
 
 /* These are sent to centrals, so new ones go at the end. */
@@ -31,29 +33,29 @@ enum qb_model_result {
 	QB_MODEL_NO_METADATA,
 	QB_MODEL_BAD_METADATA,
 	QB_MODEL_NEWER_FORMAT,
+	QB_MODEL_KERNELS_LEFT_OUT, /* it is `extended`, and the firmware was built without them */
 };
 
-/* Each unit sees `depth` inputs at each of `positions`, which are `stride` inputs apart. */
-struct qb_layer {
-	uint32_t units;
-	uint32_t depth;
-	uint32_t positions;
-	uint32_t stride;
-	uint32_t scale_count; /* of the weights: one, or one for each unit */
-	bool relu;
-	/* Where in the file these are. */
-	uint32_t weights_at;
-	uint32_t biases_at;
-	uint32_t weight_scales_at;
-	uint32_t input_scale_at;
+/* Why a network is QB_MODEL_UNSUPPORTED. */
+enum qb_flaw {
+	QB_FLAW_NONE,
+	QB_FLAW_GRAPH,
+	QB_FLAW_TYPES,
+	QB_FLAW_SHAPES,
+	QB_FLAW_OPTIONS,
+	QB_FLAW_SCALES,
+	QB_FLAW_WORK,
 };
 
 struct qb_network {
 	uint32_t inputs;
 	uint32_t outputs;
 	uint32_t arena_bytes; /* the most that it can need on the wrist */
-	uint32_t layer_count;
-	struct qb_layer layers[QB_MAX_LAYERS];
+	uint32_t work;        /* a rough estimate of the instructions in one inference */
+	/* It has more than dense layers, unpadded convolutions along time, and softmax. */
+	bool extended;
+	enum qb_flaw flaw;
+	uint32_t checked; /* the operators that were found sound, so the next has the flaw */
 };
 
 enum qb_model_result qb_network_parse(struct qb_network *network, const uint8_t *tflite,

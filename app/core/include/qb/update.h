@@ -28,6 +28,7 @@ enum qb_update_opcode {
 	QB_UPDATE_DATA,      /* value is the offset, and the bytes follow */
 	QB_UPDATE_COMMIT,
 	QB_UPDATE_REVERT, /* to the built-in model */
+	QB_UPDATE_FITS,   /* value is a model's arena_bytes. It only asks, and changes nothing. */
 };
 
 /* Every write to the update characteristic begins with this. */
@@ -53,6 +54,7 @@ struct qb_update_port {
 	bool (*write)(unsigned int slot, uint32_t offset, const uint8_t *data, size_t size);
 	/* Switches to a model, or with NULL to the built-in one. A refusal changes nothing. */
 	enum qb_model_result (*load)(const uint8_t *tflite, size_t size);
+	uint32_t arena_bytes;
 };
 
 struct qb_update {

@@ -25,6 +25,7 @@ class Slots:
             erase_page=self._erase_page,
             write=self._write,
             load=self._load,
+            arena_bytes=lib.QB_DEFAULT_ARENA_BYTES,
         )
 
     def _erase_page(self, slot: int, offset: int) -> bool:
