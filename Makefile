@@ -1,6 +1,7 @@
 # make demo            ten gestures from the virtual bracelet, and demo.png
 # make test            linters, and every test that needs no Zephyr
 # make test-linux      the commands on Linux and BlueZ, in QEMU
+# make test-keras      the Keras example, with TensorFlow in an environment of its own
 # make test-firmware   Twister, and the tests of the firmware on native_sim and bsim
 # make model           train the default model again
 # make format          rewrite the code as the linters want it
@@ -8,12 +9,13 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
+KERAS := $(abspath build/keras-venv)
 
 C_FILES = $(shell find app tests benchmarks -name '*.[ch]' -o -name '*.cc' -o -name '*.cpp')
 PACKAGING := pyproject.toml setup.py scripts/build_core.py
 CORE := $(shell find app/core -name '*.[ch]')
 
-.PHONY: demo test lint test-linux test-firmware model format
+.PHONY: demo test lint test-linux test-keras test-firmware model format
 
 demo: $(VENV)/.core
 	$(BIN)/bracelet demo
@@ -33,6 +35,9 @@ lint: $(VENV)/.dev $(VENV)/.core
 test-linux: $(VENV)/.dev $(VENV)/.core
 	$(BIN)/pytest tests/linux
 
+test-keras: $(VENV)/.dev $(VENV)/.core $(KERAS)/.installed
+	KERAS_PYTHON=$(KERAS)/bin/python $(BIN)/pytest tests/keras
+
 test-firmware: $(VENV)/.dev $(VENV)/.core
 	$(BIN)/bracelet twister
 	$(BIN)/pytest tests/native_sim tests/bodies --body native_sim
@@ -50,6 +55,11 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "Python 3.11 or later is needed. Name one: make PYTHON=python3.12"; exit 2; }
 	$(PYTHON) -m venv $(VENV)
+
+$(KERAS)/.installed:
+	$(PYTHON) -m venv $(KERAS)
+	@$(KERAS)/bin/python -m pip install --quiet --no-compile tensorflow-cpu
+	@touch $@
 
 # An editable install compiles the core, so it is repeated when the C changes.
 $(VENV)/.core: $(PACKAGING) $(CORE) | $(BIN)/python

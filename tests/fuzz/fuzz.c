@@ -75,14 +75,14 @@ static void compute_any_features(void)
 {
 	static struct qb_history history;
 	const struct qb_window window = {below(4096), below(1024), below(33),
-					 below(31),   below(2),    below(2) * (50 + 10 * below(2))};
+					 below(31),   below(8),    below(2) * (50 + 10 * below(2))};
 	struct qb_frame frame = {0};
 
 	if (qb_features_supported(&window)) {
 		int16_t *features = malloc(2 * qb_features_width(&window) * window.segments);
 
 		qb_history_init(&history, &window);
-		for (uint32_t count = 1 + below(150); count; count--) {
+		for (uint32_t count = 1 + below(below(100) ? 150 : 4000); count; count--) {
 			for (int i = 0; i < 24; i++) {
 				frame.samples[below(QB_CHANNEL_COUNT)][i % 4] = extreme_sample();
 			}
@@ -113,7 +113,7 @@ static enum qb_model_result load(const uint8_t *tflite, size_t size)
 
 static void send_command(struct qb_update *update)
 {
-	const uint32_t opcode = 1 + below(4);
+	const uint32_t opcode = 1 + below(QB_UPDATE_FITS);
 	const uint32_t valid[][62] = {
 		{opcode, opcode == QB_UPDATE_DATA ? update->received : below(70000)},
 		{0x00000201, 7, 0x00040101, 9, 0x00cd0002},
@@ -177,7 +177,7 @@ static void take_sample(void)
 int main(int argc, char **argv)
 {
 	static const struct qb_update_port port = {
-		{slots[0], slots[1]}, erase_page, write_slot, load};
+		{slots[0], slots[1]}, erase_page, write_slot, load, QB_DEFAULT_ARENA_BYTES};
 	static uint8_t file[QB_MAX_MODEL_BYTES];
 	const long rounds = atol(argv[1]) / (argc - 3);
 	struct qb_update update;

@@ -13,6 +13,10 @@ TESTS = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(TESTS))
 
 from support.models import awkward_models, random_model  # noqa: E402
+from support.networks import adopted  # noqa: E402
+
+# Between them, they have every operator.
+NETWORKS = ("attention", "bottleneck", "causal", "inception", "late_norms", "permuted", "sigmoid")
 
 
 def fuzz(rounds, seed, folder):
@@ -22,7 +26,8 @@ def fuzz(rounds, seed, folder):
     subprocess.run(
         ["gcc", *flags, TESTS / "fuzz" / "fuzz.c", *core.glob("*/*.c"), "-o", program], check=True
     )
-    for number, model in enumerate([random_model(), *awkward_models()[2:]]):
+    models = [random_model(), *awkward_models()[2:], *map(adopted, NETWORKS)]
+    for number, model in enumerate(models):
         model.save(folder / f"{number}.tflite")
     return subprocess.run(
         [program, str(rounds), str(seed), *sorted(folder.glob("*.tflite"))]

@@ -72,5 +72,6 @@ def _parameters(
 def _ungrouped(weights: NDArray[Any], groups: int) -> NDArray[Any]:
     """Each unit gets zeros for the channels of the other groups."""
     own = np.eye(groups, dtype=weights.dtype).repeat(len(weights) // groups, 0)
-    mask = own.repeat(weights.shape[3], 1)[:, None, None]
-    return np.tile(weights, groups) * mask
+    spread = np.tile(weights, groups)
+    spread *= own.repeat(weights.shape[3], 1)[:, None, None]
+    return spread

@@ -24,7 +24,8 @@ def needed(graph: Graph) -> list[Operator]:
 
     That leaves out those that only work out a reshape's sizes, which the file states as well.
     """
-    wanted, kept = set(graph.outputs), []
+    wanted = set(graph.outputs)
+    kept: list[Operator] = []
     for operator in reversed(graph.operators):
         if not wanted.isdisjoint(operator.outputs):
             wanted.update(operator.inputs[:1] if operator.name in RESHAPES else operator.inputs)

@@ -1,0 +1,39 @@
+"""The windows that our trainer would learn from, for another to."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bracelet.data import NO_GESTURE, Recording
+from bracelet.exchange.windows import TrainingWindows
+from bracelet.model import signals
+from bracelet.progress import Progress, silent
+from bracelet.training import RECIPES, Recipe, prepare
+from bracelet.training.quantising import INPUT, as_floats
+
+
+def export_windows(
+    recordings: Sequence[Recording],
+    recipe: Recipe = RECIPES["default"],
+    *,
+    seed: int = 0,
+    effort: float = 1.0,
+    progress: Progress = silent,
+) -> TrainingWindows:
+    """The windows that `train` starts from, given the same arguments.
+
+    They are shuffled, so that the first few hundred can stand for all in the converter.
+    """
+    course = prepare(recordings, recipe, seed=seed, effort=effort, progress=progress)
+    windows, metadata = course.windows, course.metadata
+    order = np.random.default_rng(seed).permutation(len(windows.classes))
+    return TrainingWindows(
+        x=as_floats(signals.quantise(windows.features, metadata.scales)[order]),
+        y=windows.classes[order].astype(np.int64),
+        labels=metadata.labels + (NO_GESTURE,) * metadata.decision.rejects,
+        person=np.asarray(windows.people, str)[order],
+        settings=metadata.encode(),
+        input_scale=INPUT.scale,
+        training=course.notes,
+        trials=course.trials,
+    )

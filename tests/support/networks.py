@@ -1,0 +1,35 @@
+"""Networks from the real converter, and windows to adopt them with."""
+
+import numpy as np
+
+from bracelet.channels import QVAR
+from bracelet.exchange import TrainingWindows, adopt
+from bracelet.model import Decision, Gate, Metadata, Window
+from support.environment import ROOT
+
+CONVERTED = ROOT / "tests" / "host" / "networks" / "converted"
+"""What tests/keras/make_fixtures.py wrote."""
+
+ADOPTABLE = sorted(
+    path.stem for path in CONVERTED.glob("*.tflite") if not path.stem.startswith("refused")
+)
+
+
+def converted(name):
+    return CONVERTED / f"{name}.tflite"
+
+
+def random_windows(count=40):
+    """Of the shape that the converted networks take, with three gestures and the null class."""
+    random, labels = np.random.default_rng(0), ("a", "b", "c")
+    window = Window(QVAR[:5], ("mav", "mv"), 12, 4)
+    decision = Decision((160,) * 3, rejects=True, hop_frames=30)
+    scales = np.tile(np.array([0, 1 << 12], np.int32), (window.width, 1))
+    metadata = Metadata(labels, window, Gate({QVAR[0]: 2000}), decision, scales)
+    x = random.integers(-48, 96, (count, 12, 10)).astype(np.float32) / 24
+    y, person = np.arange(count) % 4, np.full(count, "someone")
+    return TrainingWindows(x, y, (*labels, "none"), person, metadata.encode(), 1 / 24, {}, [])
+
+
+def adopted(name):
+    return adopt(converted(name), random_windows()).model
