@@ -39,10 +39,12 @@ static struct name name_for(const bt_addr_le_t *host)
 
 static uint8_t mix_in(const struct bt_gatt_attr *attr, uint16_t handle, void *crc)
 {
-	char uuid[BT_UUID_STR_LEN];
+	const bool is_long = attr->uuid->type == BT_UUID_TYPE_128;
+	const void *uuid =
+		is_long ? (const void *)BT_UUID_128(attr->uuid)->val : &BT_UUID_16(attr->uuid)->val;
 
-	bt_uuid_to_str(attr->uuid, uuid, sizeof(uuid));
-	*(uint32_t *)crc = crc32_ieee_update(*(uint32_t *)crc, (const uint8_t *)uuid, strlen(uuid));
+	*(uint32_t *)crc = crc32_ieee_update(*(uint32_t *)crc, uuid,
+					     is_long ? BT_UUID_SIZE_128 : BT_UUID_SIZE_16);
 	return BT_GATT_ITER_CONTINUE;
 }
 
