@@ -1,18 +1,19 @@
 """Is the band worn well? The core judges each electrode, and this says what to do about it."""
 
 from collections import Counter
-from collections.abc import AsyncIterable, Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from bracelet.channels import CHANNELS, QVAR, SAMPLE_RATE_HZ
-from bracelet.client import Block, Bracelet
+from bracelet.client import Block, Bracelet, Subscription
 from bracelet.errors import DeviceError, InputError
 from bracelet.model.quality import SETTLING_S, ChannelQuality, Quality, QualityMeter, enough
 from bracelet.waiting import first_of
 
-CHECK_S = 3.0
+CHECK_S = 5.0
+"""Until the hum is found and removed, a good electrode can seem loose."""
 SILENT = "silent"
 """The quality of an electrode whose sensor sends nothing."""
 
@@ -130,14 +131,6 @@ class FitMeter:
         return judge(self._meter.read(), silent)
 
 
-async def follow_fit(blocks: AsyncIterable[Block], on_fit: Callable[[Fit], object]) -> None:
-    """Tell `on_fit` of the fit eight times a second, for as long as the blocks come."""
-    meter = FitMeter()
-    async for block in blocks:
-        if fit := meter.add(block):
-            on_fit(fit)
-
-
 async def check_fit(
     device: Bracelet, seconds: float = CHECK_S, *, on_fit: Callable[[Fit], object] = lambda _: None
 ) -> Fit:
@@ -149,9 +142,12 @@ async def check_fit(
         raise InputError(f"Cannot check the fit for {seconds} s. Choose 0 or more.")
     latest: list[Fit] = []
 
-    def keep(fit: Fit) -> None:
-        latest[:] = [fit]
-        on_fit(fit)
+    async def follow(blocks: Subscription[Block]) -> None:
+        meter = FitMeter()
+        async for block in blocks:
+            if fit := meter.add(block):
+                latest[:] = [fit]
+                on_fit(fit)
 
     async def wait() -> None:
         waited_s = 0.0
@@ -160,7 +156,7 @@ async def check_fit(
             waited_s += 0.25
 
     async with device.blocks((await device.status()).fitted_channels) as blocks:
-        await first_of(follow_fit(blocks, keep), wait())
+        await first_of(follow(blocks), wait())
     if not latest:
         raise DeviceError(
             f"No unbroken second of signal came in {_PATIENCE_S:g} s. Move closer, and see "

@@ -17,7 +17,7 @@ from bracelet.data.labels import standard_label
 from bracelet.data.writing import person_folder
 from bracelet.errors import DeviceError, InputError
 from bracelet.files import check_writable, storage_error
-from bracelet.fit import Fit, follow_fit
+from bracelet.fit import CHECK_S, Fit, FitMeter
 from bracelet.waiting import first_of
 
 GOAL = 30
@@ -81,6 +81,8 @@ class Recorder:
         self._device = device
         self._sitting = f"{datetime.now():%Y%m%d-%H%M%S}"
         self._warn, self._bad = warn, set[int]()
+        self._meter = FitMeter()
+        self._fit: Fit | None = None
         self._wearer = simulated_wearer(device.simulation.conditions if device.simulation else "")
         self._wearer.vary(secrets.randbits(32))
 
@@ -89,6 +91,7 @@ class Recorder:
         if not (label := standard_label(gesture)):
             raise InputError("The gesture needs a name.")
         channels, spoilt = (await self._device.status()).fitted_channels, 0
+        self._meter, self._fit = FitMeter(), None
         async with self._device.blocks(channels) as blocks:
             while count > 0:
                 take = await self._take(label, channels, blocks, cue)
@@ -107,13 +110,24 @@ class Recorder:
                 cue("wait", left_s)
                 await self._device.sleep(1)
 
-        fits: list[Fit] = []
-        await first_of(count_down(), follow_fit(blocks, fits.append))
-        if self._warn and fits:
-            known, self._bad = self._bad, {e.number for e in fits[-1].electrodes if not e.usable}
-            if self._bad - known:
-                self._warn(fits[-1])
-                await count_down()
+        async def prepare() -> None:
+            if self._warn and not self._fit:
+                await self._device.sleep(CHECK_S - COUNTDOWN_S)
+            await count_down()
+            if self._warn and (fit := self._fit):
+                known, self._bad = self._bad, {e.number for e in fit.electrodes if not e.usable}
+                if self._bad - known:
+                    self._warn(fit)
+                    await count_down()
+
+        async def watch() -> None:
+            async for block in blocks:
+                self._measure(block)
+
+        await first_of(prepare(), watch())
+
+    def _measure(self, block: Block) -> None:
+        self._fit = self._meter.add(block)
 
     async def _take(
         self, label: str, channels: tuple[str, ...], blocks: Subscription[Block], cue: Cue
@@ -132,6 +146,7 @@ class Recorder:
 
         async def collect() -> None:
             async for block in blocks:
+                self._measure(block)
                 first = round((block.time_s[0] - start_s) * SAMPLE_RATE_HZ)
                 rows = first + np.arange(len(block.samples))
                 kept = (rows >= 0) & (rows < len(samples))

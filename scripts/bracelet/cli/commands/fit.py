@@ -18,7 +18,7 @@ def fit(
     adapter: options.Adapter = None,
     seconds: Annotated[
         float | None,
-        typer.Option(min=0, help="By default until Ctrl-C; 3 with --json or without a terminal."),
+        typer.Option(min=0, help="By default until Ctrl-C; 5 with --json or without a terminal."),
     ] = None,
     speed: options.Speed = 1.0,
     as_json: options.Json = False,
