@@ -2,6 +2,7 @@
 
 import importlib
 import importlib.metadata
+import io
 import pkgutil
 import signal
 import sys
@@ -41,6 +42,8 @@ def main() -> None:
     # Being terminated unwinds like Ctrl-C, so files are closed and child processes ended.
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs ignore it
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may not fit the terminal's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         build_app()(prog_name="bracelet")
     except (BraceletError, OSError) as error:

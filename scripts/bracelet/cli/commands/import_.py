@@ -76,5 +76,4 @@ def import_(
     if as_json:
         output.print_json(added)
     else:
-        encoding = output.console.encoding  # a heading may hold what the terminal cannot show
-        output.console.print(added.summary().encode(encoding, "backslashreplace").decode(encoding))
+        output.console.print(added.summary())
