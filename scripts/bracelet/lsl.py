@@ -62,7 +62,7 @@ class ClockOffset:
 
 
 class Outlets:
-    """Two LSL streams, open for the length of an `async with` block.
+    """Three LSL streams, open for the length of an `async with` block.
 
     Timestamps say when the device took the sample or made the decision, on LSL's clock.
     """
@@ -76,6 +76,7 @@ class Outlets:
         self._channels = select(channels)
         self._lsb_per_unit = np.array([_KINDS[name][2] for name in self._channels])
         self._offset = ClockOffset()
+        self._is_listening: bool | None = None
 
     async def __aenter__(self) -> Self:
         for _ in range(_FIRST_PROBES):
@@ -86,13 +87,16 @@ class Outlets:
         signals.set_channel_units([_KINDS[name][1] for name in self._channels])
         markers = self._describe("gestures", "Markers", 1, self._pylsl.IRREGULAR_RATE, "string")
         self._signals, self._markers = map(self._pylsl.StreamOutlet, (signals, markers))
+        state = self._describe("listening", "State", 1, self._pylsl.IRREGULAR_RATE, "int32")
+        self._listening = self._pylsl.StreamOutlet(state)
         self._probing = asyncio.create_task(self._keep_probing())
         return self
 
     async def __aexit__(self, *_: object) -> None:
         self._probing.cancel()
         await asyncio.wait([self._probing])
-        del self._signals, self._markers  # pylsl closes an outlet when it is collected
+        # pylsl closes an outlet when it is collected.
+        del self._signals, self._markers, self._listening
 
     def push_block(self, block: Block) -> None:
         """Publish in physical units, with NaN where data was lost."""
@@ -103,6 +107,11 @@ class Outlets:
 
     def push_gesture(self, gesture: Gesture) -> None:
         self._markers.push_sample([gesture.label], gesture.time_s + self._offset.at(gesture.time_s))
+
+    def push_listening(self, listening: bool) -> None:
+        """It is stamped now, and repeated every two seconds for inlets that join later."""
+        self._is_listening = listening
+        self._listening.push_sample([int(listening)])
 
     def _describe(self, name: str, kind: str, count: int, rate_hz: float, value_type: str) -> Any:
         source_id = f"{self._device.gatt.address} {name}"
@@ -121,5 +130,7 @@ class Outlets:
     async def _keep_probing(self) -> None:
         while True:
             await asyncio.sleep(_PROBE_PERIOD_S)
+            if self._is_listening is not None:
+                self.push_listening(self._is_listening)
             with suppress(DeviceError):  # the streams report a lost link
                 await self._probe()

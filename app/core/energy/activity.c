@@ -84,6 +84,10 @@ static void tick(struct qb_activity *activity, const struct qb_settings *setting
 	activity->idle_ticks = count_while(idle, activity->idle_ticks);
 	activity->asleep = settings->sleep_delay_s != 0 &&
 			   activity->idle_ticks / QB_WATCH_RATE_HZ >= settings->sleep_delay_s;
+	if (activity->asleep && by_wake_gesture(settings)) {
+		activity->idle_ticks =
+			UINT32_MAX; /* a longer delay must not stand in for the gesture */
+	}
 	if (activity->still_ticks >= REST_TICKS) {
 		activity->state = QB_ACTIVITY_RESTING;
 	} else {

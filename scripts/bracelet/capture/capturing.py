@@ -4,21 +4,24 @@ import asyncio
 import dataclasses
 import math
 from collections.abc import Awaitable, Callable, Iterable
-from contextlib import AsyncExitStack, closing
+from contextlib import AsyncExitStack, closing, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from bracelet.capture.csv_file import CsvFile
 from bracelet.capture.recording_file import RecordingFile
 from bracelet.channels import CHANNELS, SAMPLE_RATE_HZ, select
-from bracelet.client import Block, Bracelet, Gesture, Subscription
+from bracelet.client import Block, Bracelet, Subscription
 from bracelet.data import MAX_DURATION_S, NO_GESTURE, Recording
-from bracelet.errors import DeviceError, InputError
+from bracelet.errors import DeviceError, InputError, MissingError
 from bracelet.progress import Progress, silent
 from bracelet.waiting import first_of
+
+T = TypeVar("T")
 
 # Past its length, how long a capture waits for data that may never come. The bracelet holds
 # five seconds of streams, and a poor link takes longer than that to catch up.
@@ -121,6 +124,9 @@ async def capture(
             sinks.append(outlets.push_block)
             gestures = await stack.enter_async_context(device.gestures())
             endings.append(lambda: _forward(gestures, outlets.push_gesture))
+            with suppress(MissingError):  # older firmware does not say
+                listening = await stack.enter_async_context(device.listening())
+                endings.append(lambda: _forward(listening, outlets.push_listening))
         stack.callback(tally.add_unread, blocks)
         await stack.enter_async_context(blocks)
         await first_of(
@@ -155,6 +161,6 @@ def check_capture(paths: tuple[Path, ...], seconds: float | None) -> float | Non
     return seconds or MAX_DURATION_S
 
 
-async def _forward(gestures: Subscription[Gesture], push: Callable[[Gesture], None]) -> None:
-    async for gesture in gestures:
-        push(gesture)
+async def _forward(items: Subscription[T], push: Callable[[T], None]) -> None:
+    async for item in items:
+        push(item)

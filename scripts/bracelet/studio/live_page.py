@@ -16,6 +16,10 @@ from bracelet.studio.widgets import GREEN, GREY, Table, button, choice, column, 
 
 _SPAN_S = 6
 _FRAME_MS = 20
+_NOT_LISTENING = {
+    "waiting": "Waiting for the wake gesture: three brisk shakes",
+    "asleep": "Asleep until the arm moves",
+}
 _BEHIND_S = 0.2  # blocks come eight times a second, and the view glides along just behind them
 
 
@@ -90,8 +94,12 @@ class LivePage(QWidget):
         if status:
             is_open, self._inferences = status.inferences > self._inferences, status.inferences
             state = "open" if is_open else "closed"
-            why = f"recognition: {status.recognition}" if status.recognition != "running" else ""
-            self.gate.setText(f"● Gate {state}, {why or f'opened {status.gate_openings} times'}")
+            if status.recognition == "running":
+                text = f"Listening. Gate {state}, opened {status.gate_openings} times"
+            else:
+                why = f"Not listening: {status.recognition.replace('_', ' ')}"
+                text = _NOT_LISTENING.get(status.recognition, why)
+            self.gate.setText(f"● {text}")
             self.gate.setStyleSheet(f"color: {GREEN if is_open else GREY}")
 
     def _draw(self) -> None:

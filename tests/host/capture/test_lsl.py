@@ -7,6 +7,8 @@ import bracelet
 from bracelet.capture import capture
 from bracelet.data import GESTURES
 from bracelet.lsl import ClockOffset
+from bracelet.synth import Wearer
+from bracelet.waiting import in_background
 
 LOOPBACK_ONLY = """[multicast]
 ResolveScope = machine
@@ -53,6 +55,28 @@ async def test_a_real_inlet_gets_signals_and_markers_on_lsls_clock(tmp_path, mon
     assert np.diff(stamps_s) == pytest.approx(1 / 240, rel=0.011)
     assert stamps_s[0] < marked_s < stamps_s[-1]
     assert started_s < marked_s < heard_s + 0.1
+
+
+async def test_a_real_inlet_sees_it_wait_and_then_listen(tmp_path, monkeypatch):
+    (tmp_path / "lsl.cfg").write_text(LOOPBACK_ONLY)
+    monkeypatch.setenv("LSLAPICFG", str(tmp_path / "lsl.cfg"))
+    import pylsl
+
+    def open_inlet():
+        found = pylsl.resolve_byprop("name", "QVAR Bracelet listening", timeout=60)
+        return pylsl.StreamInlet(found[0])
+
+    async def state():
+        return (await asyncio.to_thread(inlet.pull_sample, 60))[0]
+
+    async with bracelet.connect("virtual") as device:
+        await device.configure(wake_gesture=True)
+        async with in_background(capture(device, channels="acc", lsl=True)):
+            inlet = await asyncio.to_thread(open_inlet)
+            assert await state() == [0]
+            end_s = await device.simulation.play(Wearer(100).wake().samples) + 10
+            while await state() != [1]:
+                assert await device.simulation.time_s() < end_s
 
 
 def test_the_clock_offset_comes_from_the_quickest_round_trip():
