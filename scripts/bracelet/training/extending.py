@@ -15,6 +15,7 @@ from scipy.special import logsumexp, softmax
 
 from bracelet.channels import SAMPLE_RATE_HZ
 from bracelet.data import Recording
+from bracelet.errors import InputError
 from bracelet.model import Metadata, Model, signals
 from bracelet.model.signals import Int8
 from bracelet.training import memory
@@ -123,6 +124,8 @@ def _cut(
 
     varied = join(map(vary, islice(cycle(examples), _CLIPS)))
     gesture, partly, around = (inputs(varied)[varied.classes == kind] for kind in (0, UNSURE, 1))
+    if not len(gesture):
+        raise InputError(f"Data was lost in every example of {examples[0].label}. Record it again.")
     misleading = inputs(join(map(mislead, islice(decoys(examples, random), _DECOYS))))
     # Some decoys are the gesture after all, as a shake is when played backwards.
     plain = memory.inputs_of(_moments(examples[:10]), metadata)
@@ -172,8 +175,8 @@ def _fit(
     """Units whose additions to the logits `before` give the probabilities that are `wanted`.
 
     The first `count` rows are of the gesture, and a row that wants two classes is content with
-    either. What is added to a score that was there is never
-    negative, so it is as it was wherever the units are silent.
+    either. What is added to a score that was there is never negative, so it is as it was wherever
+    the units are silent.
     """
     centre, spread = seen.mean(0), seen.std()
     x = (seen - centre) / spread
@@ -222,5 +225,6 @@ def _fit(
     descend([weights, biases, outward, offsets], gradients, _STEPS, _RATE)
     np.maximum(outward, 0, out=outward, where=raising)
     weights /= spread
-    peaks = np.maximum(seen @ weights + (biases := biases - centre @ weights), 0).max(0)
+    biases = biases - centre @ weights
+    peaks = np.maximum(seen @ weights + biases, 0).max(0)
     return Graft(weights.T, biases, peaks, outward[:, _OWN], outward[:, _NULL], offsets[_OWN])

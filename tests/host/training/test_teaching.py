@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from bracelet import teaching
-from bracelet.data import GESTURES, add_recordings
+from bracelet.data import GESTURES, Gap, add_recordings
 from bracelet.errors import InputError
 from bracelet.evaluation import evaluate
 from bracelet.model import detect, load_model
@@ -168,6 +168,8 @@ def test_what_a_model_cannot_do_is_said(snapping):
         teaching.forget(snapping, "wave_left")
     with pytest.raises(InputError, match="made elsewhere"):
         calibrate(rewritten(snapping, {}, adopted=True), takes(["snap"]))
+    with pytest.raises(InputError, match="lost in every example"):
+        calibrate(snapping, [dataclasses.replace(*takes(["wink"], "wink"), gaps=(Gap(0, 1),))])
     full = rewritten(snapping, {}, padding="x" * (65_000 - len(snapping.content)))
     with pytest.raises(InputError, match="no room to learn wink"):
         teaching.check_name(full, "wink")
