@@ -53,8 +53,9 @@ def refusals_of_old(model, recordings):
     """What `teach` says to three examples of each gesture that the model knows."""
     kinds = Counter()
     for recording in filter(lambda r: r.intervals, recordings):
+        examples = find_examples([recording], model.channels)[:3]
         try:
-            check_examples(model, find_examples([recording], model.channels)[:3])
+            check_examples(model, examples, examples)
             kinds["accepted"] += 1
         except UnsuitableError as error:
             kinds[error.kind] += 1

@@ -42,17 +42,17 @@ class UnsuitableError(CheckError):
         self.kind = kind
 
 
-def check_examples(model: Model, examples: Sequence[Example]) -> None:
-    """Before `model` learns them."""
+def check_examples(model: Model, examples: Sequence[Example], raw: Sequence[Example]) -> None:
+    """Before `model` learns them. `examples` are without hum, and `raw` are as recorded."""
     examples = examples[:_MOST_EXAMPLES]
     _check_movement(model, examples)
     windows = [_windows(model, example) for example in examples]
     _check_agreement(model, examples, windows)
-    _check_novelty(model, examples, windows)
+    _check_novelty(model, raw[:_MOST_EXAMPLES], windows)
 
 
 def check_outcome(model: Model, examples: Sequence[Example], everyday: Sequence[Recording]) -> None:
-    """After `model` has learnt them."""
+    """After `model` has learnt them. The recordings are raw."""
     label, screened = examples[0].label, Screened(model)
     if not model.metadata.decision.rejects:
         return  # it answers any movement with some gesture

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 
 from bracelet.data import NO_GESTURE, Recording
 from bracelet.data.labels import standard_label
@@ -49,8 +50,8 @@ def teach(
     if label in model.labels:
         model = forget(model, label)
     wanted = [each for each in recordings if label in each.labels or is_everyday(each)]
-    cleaned = clean_for(model, wanted)
-    examples = [each for each in find_examples(cleaned, model.channels) if each.label == label]
+    originals = dict(zip(clean_for(model, wanted), wanted, strict=True))
+    examples = [e for e in find_examples(list(originals), model.channels) if e.label == label]
     if not examples:
         found = sorted({other for each in recordings for other in each.labels})
         raise InputError(
@@ -58,10 +59,11 @@ def teach(
             "Name one of those, or record it."
         )
     progress("Checking the examples", None)
-    checks.check_examples(model, examples)
+    raw = [replace(example, recording=originals[example.recording]) for example in examples]
+    checks.check_examples(model, examples, raw)
     fitted = calibrate(model, wanted, only=label, seed=seed, progress=progress).model
     progress("Trying it on daily life", None)
-    checks.check_outcome(fitted, examples, list(filter(is_everyday, cleaned)))
+    checks.check_outcome(fitted, raw, list(filter(is_everyday, wanted)))
     return fitted
 
 

@@ -11,7 +11,7 @@ from bracelet.errors import InputError
 from bracelet.evaluation import evaluate
 from bracelet.model import detect, load_model
 from bracelet.model.tflite import read_tflite
-from bracelet.synth import Wearer, simulate_dataset
+from bracelet.synth import Conditions, Wearer, simulate_dataset
 from bracelet.training import RECIPES, calibrate, memory, train
 from bracelet.training.quantising import assemble
 from bracelet.training.screening import Screened
@@ -74,6 +74,18 @@ def test_gestures_are_forgotten_in_any_order_and_give_their_room_back(snapping):
     assert next(shapes) == next(shapes)
     assert (neither.labels, memory.read(neither)) == (GESTURES, {})
     assert [each.label for each in detect(neither, *later(GESTURES))] == list(GESTURES)
+
+
+def test_a_wearer_with_mains_hum_teaches_a_gesture_and_is_refused_an_old_one():
+    wearer = Wearer(1000, conditions=Conditions(hum_lsb=2000))
+    new, old = (
+        [dataclasses.replace(wearer.take(made), gesture="snap", intervals=()) for _ in range(3)]
+        for made in ("snap", "wave_left")
+    )
+    model = teaching.teach(load_model(), "snap", new)
+    assert evaluate(model, [wearer.perform(["snap"] * 10)]).scores.f1 >= 0.9
+    with pytest.raises(teaching.UnsuitableError, match="too like wave_left"):
+        teaching.teach(load_model(), "snap", old)
 
 
 def test_teaching_a_name_again_replaces_the_gesture(snapping):
