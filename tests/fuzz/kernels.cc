@@ -99,6 +99,10 @@ class GuardedKernels : public AllKernels
 
 	const TFLMRegistration *FindOp(BuiltinOperator op) const override
 	{
+		if (!AllKernels::FindOp(op)) {
+			return nullptr;
+		}
+
 		TFLMRegistration &copy =
 			guarded.emplace_back(*real.emplace_back(AllKernels::FindOp(op)));
 

@@ -8,6 +8,7 @@ python tests/fuzz/kernels.py --graphs 20000 --mutations 30 --seed 2
 
 import argparse
 import json
+import logging
 import os
 import shlex
 import shutil
@@ -22,6 +23,7 @@ HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent))
 
 from bracelet.bench import build_bench  # noqa: E402
+from bracelet.firmware.workspace import find_workspace  # noqa: E402
 from bracelet.model import load_model  # noqa: E402
 from support.graphs import random_graphs, wheel_outputs  # noqa: E402
 from support.networks import ADOPTABLE, adopted  # noqa: E402
@@ -30,7 +32,7 @@ _FLAGS = ["-O1", "-g1", "-w", "-ffunction-sections", "-fdata-sections"]
 # The kernels shift negative numbers and rely on wrapping, so UBSan as a whole would not do.
 _FLAGS += ["-fsanitize=address,integer-divide-by-zero,shift-exponent,unreachable"]
 _FLAGS += ["-fno-sanitize-recover=all"]
-_PARTS = ("modules__tflite-micro", "modules__cmsis-nn", "/inference/", "/core/")
+_PARTS = ("modules__tflite-micro", "modules__cmsis-nn", "/src/inference/", "/app/core/")
 _BATCH = 1000
 
 
@@ -39,7 +41,7 @@ def build():
     arm = build_bench([load_model()]).parents[1]
     folder = arm.with_name("fuzz-kernels")
     folder.mkdir(exist_ok=True)
-    jobs = {}
+    zephyr, jobs = find_workspace().zephyr_base, {}
     for entry in json.loads((arm / "compile_commands.json").read_text()):
         words = shlex.split(entry["command"])
         if any(part in words[words.index("-o") + 1] for part in _PARTS):
@@ -50,7 +52,7 @@ def build():
 
     def compile_one(source):
         # Zephyr's own include folders have headers that are named like the C library's.
-        options = [o for o in jobs[source] if not o.startswith("-I") or "zephyr/include" not in o]
+        options = [option for option in jobs[source] if not option.startswith(f"-I{zephyr}/")]
         compiler = ["ccache"] * bool(shutil.which("ccache")) + ["gcc", "-c", *_FLAGS, *options]
         simd = ["-include", HERE / "simd.h"] * ("cmsis-nn" in source.parts)
         plain = ["-fno-rtti", "-fno-exceptions"] * (source.suffix != ".c")
@@ -84,6 +86,7 @@ def fuzz(graphs, mutations, seed, folder):
 
 
 if __name__ == "__main__":
+    logging.disable()  # adopting warns that the networks are untrained
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--graphs", type=int, default=5000)
     parser.add_argument("--mutations", type=int, default=30, help="of each file")

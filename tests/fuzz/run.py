@@ -4,6 +4,7 @@ python tests/fuzz/run.py --rounds 5000000 --seed 2
 """
 
 import argparse
+import logging
 import subprocess
 import sys
 import tempfile
@@ -35,6 +36,7 @@ def fuzz(rounds, seed, folder):
 
 
 if __name__ == "__main__":
+    logging.disable()  # adopting warns that the networks are untrained
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=1_000_000)
     parser.add_argument("--seed", type=int, default=1)
