@@ -23,7 +23,6 @@ async def test_the_example_ends_in_a_model_that_recognises_a_new_wearer(tmp_path
     assert {"MAX_POOL_2D", "DEPTHWISE_CONV_2D", "MEAN"} <= set(report["operators"])
     assert report["held_out_s"] > 0
     tested = bracelet_json("evaluate", new, "--model", ours)
-    print(report, tested)
     assert tested["accuracy"] > 0.7
 
     model = load_model(ours)
