@@ -9,12 +9,18 @@ from numpy.typing import ArrayLike, NDArray
 from bracelet.channels import QVAR, SAMPLE_RATE_HZ, Samples, to_mask
 from bracelet.core import ffi, lib
 from bracelet.data import Recording
+from bracelet.data.recording import to_counts
 from bracelet.model.settings import Gate, Window
 
 FRAME: int = lib.QB_FRAME_SAMPLES
 FRAME_RATE_HZ: int = lib.QB_FRAME_RATE_HZ
 
 RAIL_LSB: int = lib.QB_HUM_RAIL >> lib.QB_HUM_SCALE_BITS
+
+_REHEARSAL = 4 * SAMPLE_RATE_HZ
+_FAST_SAMPLES = 1.7  # of a Gaussian: -3 dB at 19 Hz
+_WHILE_SAMPLES = SAMPLE_RATE_HZ // 10
+_CLEAN_NOISE_LSB = 40
 
 Features = NDArray[np.int16]
 Int8 = NDArray[np.int8]
@@ -29,25 +35,41 @@ def without_hum(recording: Recording) -> Recording:
     """As the front end cleans it, or the very same recording if no channel is humming.
 
     Stretching and mixing smear hum so that it cannot be removed, so augment only after this.
-    Samples at the rail stay there.
+    Unlike on the wrist, the hum is learned beforehand, and what is left of it is turned down to a
+    clean sensor's noise: with no hum to explain it, it would pass for a loose electrode. Samples
+    at the rail stay there.
     """
     front_end = ffi.new("struct qb_front_end *")
     lib.qb_front_end_start(front_end, to_mask(recording.channels))
     if not front_end.channels:
         return recording
-    samples, humming = np.array(recording.samples, order="C"), False
+    raw = recording.samples
+    rehearsal = np.array(raw[:_REHEARSAL], order="C")
+    lib.qb_batch_clean(front_end, pointer(rehearsal), len(rehearsal) // FRAME)
+    samples, humming = np.array(raw, order="C"), np.zeros(len(QVAR), bool)
     for first in range(0, len(samples), SAMPLE_RATE_HZ):
         second = samples[first : first + SAMPLE_RATE_HZ]
         lib.qb_batch_clean(front_end, pointer(second), len(second) // FRAME)
-        humming |= any(
+        humming |= [
             lib.qb_front_end_quality(front_end, sensor).state == lib.QB_QUALITY_HUMMING
             for sensor in range(len(QVAR))
-        )
-    if not humming:
+        ]
+    if not humming.any():
         return recording
-    raw = recording.samples
+    for column in lib.QB_QVAR_0 + np.flatnonzero(humming):
+        samples[:, column] = _quieten(samples[:, column])
     np.copyto(samples, raw, where=(raw >= RAIL_LSB) | (raw <= -RAIL_LSB))
     return dataclasses.replace(recording, samples=samples)
+
+
+def _quieten(channel: Samples) -> Samples:
+    """Hold all that is faster than gestures to the noise of a clean sensor."""
+    from scipy.ndimage import gaussian_filter1d  # slow to import, and only training comes here
+
+    slow = gaussian_filter1d(channel.astype(float), _FAST_SAMPLES)
+    fast = channel - slow
+    rms = np.sqrt(gaussian_filter1d(fast**2, _WHILE_SAMPLES))
+    return to_counts(slow + fast * _CLEAN_NOISE_LSB / np.maximum(rms, _CLEAN_NOISE_LSB))
 
 
 def features(window: Window, samples: Samples, ends: ArrayLike) -> Features:

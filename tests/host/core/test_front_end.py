@@ -126,6 +126,12 @@ def test_cleaning_a_recording_touches_only_hum():
     assert assess(after)[5].quality == Quality.RAILED
 
 
+def test_what_cleaning_leaves_of_hum_does_not_pass_for_loose_electrodes():
+    conditions = Conditions(hum_lsb=2000, slipping=True)
+    takes = [Wearer(seed, conditions=conditions).take("make_fist") for seed in range(20)]
+    assert sum(enough(assess(signals.without_hum(take).samples)) for take in takes) >= 19
+
+
 @pytest.mark.parametrize(
     ("recipe", "envelopes", "expected"),
     [
