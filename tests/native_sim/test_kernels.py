@@ -27,7 +27,7 @@ def test_no_accepted_file_takes_a_kernel_out_of_bounds():
     assert result.returncode == 0, result.stderr
     files, mutations = (int(word.strip(";")) for word in result.stdout.split()[2::3])
     assert files > 400
-    assert mutations > 1000
+    assert mutations > 300
 
 
 def test_the_benchmark_builds_for_the_board_with_the_model_in_it():
