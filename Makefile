@@ -40,7 +40,7 @@ test-keras: $(VENV)/.dev $(VENV)/.core $(KERAS)/.installed
 
 test-firmware: $(VENV)/.dev $(VENV)/.core
 	$(BIN)/bracelet twister
-	$(BIN)/pytest tests/native_sim tests/bodies --body native_sim
+	$(BIN)/pytest tests/native_sim tests/bootloader tests/bodies --body native_sim
 	$(BIN)/pytest tests/bsim
 
 model: $(VENV)/.core

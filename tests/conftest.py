@@ -9,9 +9,9 @@ import bracelet
 def pytest_addoption(parser):
     parser.addoption(
         "--body",
-        choices=("virtual", "native_sim"),
+        choices=("virtual", "native_sim", "bsim"),
         default="virtual",
-        help="the simulated body for the tests in tests/bodies",
+        help="the simulated body for the tests in tests/bodies; on bsim, those that break no link",
     )
 
 
@@ -25,7 +25,7 @@ def executable(body):
     """The firmware, built once, if the body needs it."""
     from bracelet import firmware
 
-    return firmware.build("native_sim").executable if body == "native_sim" else None
+    return None if body == "virtual" else firmware.build(body).executable
 
 
 @pytest.fixture

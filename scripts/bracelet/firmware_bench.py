@@ -25,8 +25,15 @@ from bracelet.power.phases import bring_into
 from bracelet.progress import Progress, silent
 from bracelet.waiting import in_background
 
-SECONDS = {"connected": 10, "streaming": 2, "recognising": 8, "asleep": 10}
-"""Of device time that is counted in each state. The wearer makes a gesture every two."""
+SECONDS = {
+    "connected": 4,
+    "streaming": 2,
+    "recognising": 12,
+    "inferring": 3,
+    "asleep": 4,
+    "waiting": 4,
+}
+"""Of device time that is counted in each state. Recognising spans four gestures."""
 
 _LEFT_OUT = ("i2c_emul_transfer", "qemu_hci_send")
 _MARKER = "sensors_status"  # it runs when the status is read
@@ -81,7 +88,7 @@ async def _count(elf: Path, state: str, folder: Path) -> Load:
         "-qmp",
         f"unix:{monitor},server,wait=off",
     ]
-    if state == "asleep":
+    if state in ("inferring", "asleep"):
         address = _address(elf, "wearer_order")
         options += ["-device", f"loader,addr={address:#x},data={_STILL},data-len=4"]
     async with (

@@ -1,7 +1,7 @@
 import pytest
 
 from bracelet import SimulationOptions
-from bracelet.power import estimate
+from bracelet.power import day_ma, estimate
 
 
 async def test_each_states_sensors_cost_what_the_datasheet_says(executable):
@@ -11,3 +11,8 @@ async def test_each_states_sensors_cost_what_the_datasheet_says(executable):
     assert sensors_ma["streaming"] == pytest.approx(0.665 + 5 * 0.205, rel=0.01)
     assert sensors_ma["recognising"] == pytest.approx(6 * 0.205, rel=0.01)
     assert sensors_ma["asleep"] == pytest.approx(0.02 + 5 * 0.0026, rel=0.01)
+    assert sensors_ma["waiting"] == pytest.approx(sensors_ma["asleep"], rel=0.01)
+    by_name = {each.name: each for each in states}
+    assert 1 < by_name["recognising"].transfers_per_sample <= 1.3
+    assert by_name["waiting"].items_ma["I2C buses"] < by_name["asleep"].items_ma["I2C buses"]
+    assert by_name["waiting"].total_ma < day_ma(states) < by_name["recognising"].total_ma / 10

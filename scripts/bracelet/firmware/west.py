@@ -11,7 +11,7 @@ import filelock
 
 from bracelet.errors import CheckError, InputError
 from bracelet.files import storage_error, write_atomically
-from bracelet.firmware.babblesim import find_bsim_toolchain
+from bracelet.firmware.babblesim import find_babblesim, find_bsim_toolchain
 from bracelet.firmware.logged import first_error, run_logged
 from bracelet.firmware.requirements import check_requirements
 from bracelet.firmware.toolchain import Toolchain, find_arm_toolchain, find_host_toolchain
@@ -20,6 +20,7 @@ from bracelet.progress import Progress, silent
 
 LOG = "build.log"
 _RECIPE = "bracelet-build.json"
+_BSIM = "nrf5340bsim"
 _LOCK = "bracelet-build.lock"
 
 
@@ -39,6 +40,8 @@ def west_build(
 
     `variables` go to CMake. `inputs` are files to put in the folder first.
     """
+    if board.startswith(_BSIM):
+        find_babblesim()  # its absence is the first thing to know
     workspace = find_workspace()
     check_requirements(twister=False)
     toolchain = _toolchain(board, workspace)
@@ -74,7 +77,7 @@ def west_build(
 
 
 def _toolchain(board: str, workspace: Workspace) -> Toolchain:
-    if board.startswith("nrf5340bsim"):
+    if board.startswith(_BSIM):
         return find_bsim_toolchain(workspace)
     return find_host_toolchain() if board.startswith("native_sim") else find_arm_toolchain()
 

@@ -1,7 +1,7 @@
 """Measuring current with a Power Profiler Kit II, reading its captures, and estimating without."""
 
 from bracelet.power.captures import analyze
-from bracelet.power.estimating import Estimate, estimate, prototype_estimates
+from bracelet.power.estimating import Estimate, day_ma, estimate, prototype_estimates
 from bracelet.power.meter import Meter
 from bracelet.power.phases import STATES, bring_into
 from bracelet.power.plan import Phase, Plan, load_plan
@@ -19,6 +19,7 @@ __all__ = [
     "Plan",
     "analyze",
     "bring_into",
+    "day_ma",
     "estimate",
     "load_plan",
     "prototype_estimates",

@@ -3,16 +3,18 @@
 from collections.abc import AsyncIterator, Iterable
 from contextlib import AsyncExitStack, asynccontextmanager
 
+from bracelet.ble.central import Central
 from bracelet.bodies import Simulation
 from bracelet.client import Bracelet
 from bracelet.connecting import connect
 from bracelet.errors import DeviceError
 from bracelet.waiting import in_background
 
-STATES = ("advertising", "connected", "streaming", "recognising", "inferring", "asleep")
-"""Inferring is recognising, with one more inference each second."""
+STATES = ("advertising", "connected", "streaming", "recognising", "inferring", "asleep", "waiting")
+"""Inferring is recognising, with one more inference a second. Waiting is for the wake gesture."""
 
-_SET_UP = ("recognising", "inferring", "asleep")  # by a change of the sleep delay
+_IDLE = ("asleep", "waiting")
+_SET_UP = ("recognising", "inferring", *_IDLE)  # by a change of the settings
 _FALLING_ASLEEP_S = 30
 
 
@@ -25,7 +27,7 @@ async def prepare(states: Iterable[str], device: str | Simulation, adapter: str 
 
 @asynccontextmanager
 async def bring_into(
-    state: str, device: str | Simulation = "ble", *, adapter: str | None = None
+    state: str, device: str | Simulation = "ble", *, adapter: str | Central | None = None
 ) -> AsyncIterator[Bracelet | None]:
     """Hold a bracelet in one of `STATES`, and put its settings back afterwards."""
     if state == "advertising":
@@ -34,24 +36,30 @@ async def bring_into(
     async with AsyncExitStack() as stack:
         bracelet = await stack.enter_async_context(connect(device, adapter=adapter, reconnect_s=0))
         if state in _SET_UP:
-            usual_s = (await bracelet.settings()).sleep_delay_s
-            await bracelet.configure(sleep_delay_s=int(state == "asleep"))
-            stack.push_async_callback(bracelet.configure, sleep_delay_s=usual_s)
+            usual = await bracelet.settings()
+            await bracelet.configure(
+                sleep_delay_s=int(state in _IDLE), wake_gesture=state == "waiting"
+            )
+            stack.push_async_callback(
+                bracelet.configure,
+                sleep_delay_s=usual.sleep_delay_s,
+                wake_gesture=usual.wake_gesture,
+            )
         if state != "connected":
             wanted = bracelet.packets() if state == "streaming" else bracelet.gestures()
             await stack.enter_async_context(wanted)
             await stack.enter_async_context(in_background(wanted.discard()))
         if state == "inferring":
             await bracelet.self_test(2, period_ms=1000)
-        if state == "asleep":
-            await _fall_asleep(bracelet)
+        if state in _IDLE:
+            await _fall_into(state, bracelet)
         yield bracelet
         await bracelet.link.ready()  # a link that dropped has spoilt the phase
 
 
-async def _fall_asleep(bracelet: Bracelet) -> None:
+async def _fall_into(idle: str, bracelet: Bracelet) -> None:
     for _ in range(_FALLING_ASLEEP_S):
         await bracelet.sleep(1)
-        if (state := (await bracelet.status()).recognition) == "asleep":
+        if (state := (await bracelet.status()).recognition) == idle:
             return
-    raise DeviceError(f"The bracelet is {state}, not asleep. Lay it on something that keeps still.")
+    raise DeviceError(f"The bracelet is {state}, not {idle}. Lay it on something that keeps still.")

@@ -71,6 +71,7 @@ async def test_each_state_is_what_its_name_says_and_the_settings_come_back():
         "recognising": (0, "running", 0),
         "inferring": (0, "running", 1),
         "asleep": (0, "asleep", 0),
+        "waiting": (0, "waiting", 0),
     }
 
 

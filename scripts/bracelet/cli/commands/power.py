@@ -93,12 +93,16 @@ def estimate(as_json: options.Json = False) -> None:
 
     Example: bracelet power estimate
     """
-    from bracelet.power import estimate, prototype_estimates
+    from bracelet.power import day_ma, estimate, prototype_estimates
+    from bracelet.power.tally import BATTERY_MAH
 
     with output.progress() as progress:
         ours, theirs = asyncio.run(estimate(progress=progress)), prototype_estimates()
+    mean_ma = day_ma(ours)
+    per_sample = next(each.transfers_per_sample for each in ours if each.name == "recognising")
     if as_json:
-        output.print_json({"estimated": True, "states": ours, "prototype": theirs})
+        day = {"day_ma": mean_ma, "transfers_per_sample": per_sample}
+        output.print_json({"estimated": True, "states": ours, "prototype": theirs, **day})
         return
     for group in (ours, theirs):
         rows = {
@@ -111,4 +115,9 @@ def estimate(as_json: options.Json = False) -> None:
         headings = ("Estimated mA", *(each.name for each in group))
         output.print_table(headings, ((title, *cells) for title, cells in rows.items()))
         output.console.print()
-    output.console.print("These are estimates, from counters and datasheets. No meter was used.")
+    output.console.print(
+        f"A day as a keyboard, with 100 wakes of 30 s: {mean_ma:.3f} mA, or "
+        f"{BATTERY_MAH / mean_ma / 24:.0f} days. "
+        f"A QVAR sample takes {per_sample:.2f} I2C transfers.\n"
+        "These are estimates, from counters, emulators and datasheets. No meter was used."
+    )

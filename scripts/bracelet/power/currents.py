@@ -1,0 +1,113 @@
+"""From what a bracelet does in a second to the current that it takes.
+
+Each constant is from a datasheet, read from the drivers, or marked as assumed. None was fitted.
+"""
+
+from dataclasses import dataclass, field
+
+from bracelet.power.tally import BATTERY_MAH
+
+SENSOR_MA = {"off": 0.0026, "watching": 0.020, "sampling": 0.205, "with_gyro": 0.665}
+"""The LSM6DSV16X at 1.8 V. QVAR adds 15 µA."""
+
+# The nRF5340's figures are for 3 V. Its DC/DC converters draw the same power from 1.8 V (assumed).
+_FROM_3_V = 3 / 1.8
+_APPLICATION_MA = {64: 3.5 * _FROM_3_V, 128: 8.0 * _FROM_3_V}
+_IDLE_MA = {64: 0.0015 * _FROM_3_V, 128: 0.785 * _FROM_3_V}
+_NETWORK_MA = 2.6 * _FROM_3_V
+_RADIO_MA = 3.9 * _FROM_3_V
+
+# The nRF5340's own drivers, which QEMU cannot run: instructions on their usual path, read from
+# Zephyr 4.3's source and its disassembly.
+_MESSAGE_INSTRUCTIONS = (
+    210  # setting the TWIM up
+    + 450  # waiting with a timeout, for which the RTC is set
+    + 260  # two switches of thread, and the idle thread's check for erratum 160
+    + 455  # the interrupt, which ends the wait and sets the RTC again
+)
+_TRANSFER_INSTRUCTIONS = (
+    2 * _MESSAGE_INSTRUCTIONS  # the register's address, and then its contents
+    + 240  # the loop over them, and the lock on the bus
+    + 560  # powering the bus up and down, with its pins
+)
+_WAKE_UP_INSTRUCTIONS = 200  # what the RTC and erratum 160's check take beyond QEMU's timer
+_ERRATUM_160_S = 200e-6 / 5
+"""The processor stays awake rather than sleep a sixth time in 200 µs."""
+
+# All assumed.
+_CYCLES_PER_INSTRUCTION = 1.5
+_PACKET_CYCLES = 3000  # across to the other core, and its answer
+_BUS_MA = 1.0 + 0.18  # the I2C block with its clock, and one of two 10 kΩ pull-ups
+_EVENT_S = (0.7e-3, 0.3e-3)  # of the network core and of the radio, for an empty connection event
+_PACKET_S = (0.3e-3, 0.5e-3)
+_ADVERTISEMENT_S = (1.5e-3, 2.0e-3)
+_REGULATORS_MA = 0.02
+_TO_BATTERY = 2.0 / 3.7 / 0.85  # the LDOs pass current through, and the buck is 85 % efficient
+
+_BYTE_S = 9 / 400e3
+
+
+@dataclass(frozen=True)
+class Activity:
+    """What a bracelet does in one second."""
+
+    sensors: dict[str, float] = field(default_factory=lambda: {"off": 6.0})
+    """How many are in each mode."""
+    wake_ups: float = 0
+    transfers: float = 0
+    bus_bytes: float = 0
+    computing_cycles: float = 0
+    packets: float = 0
+    connection_events: float = 0
+    advertisements: float = 0
+    clock_mhz: int = 64
+    instructions: float = 0
+    """Counted on the emulated processor, beside any `computing_cycles`."""
+    radio_s: float | None = None
+    """Measured on the modelled radio. Without it, assumed from the events and packets."""
+    qvar_samples: float = 0
+
+
+@dataclass(frozen=True)
+class Estimate:
+    name: str
+    items_ma: dict[str, float]
+    """At the battery."""
+    total_ma: float
+    battery_h: float
+    measured_ma: float | None = None
+    transfers_per_sample: float | None = None
+
+    @classmethod
+    def of(cls, name: str, rates: Activity, measured_ma: float | None = None) -> "Estimate":
+        per_cycle_ma = _APPLICATION_MA[rates.clock_mhz] / (rates.clock_mhz * 1e6)
+        # At worst, every interrupt of every transfer falls in a burst that the erratum affects.
+        transfer_cycles = max(
+            _TRANSFER_INSTRUCTIONS * _CYCLES_PER_INSTRUCTION,
+            2 * _ERRATUM_160_S * rates.clock_mhz * 1e6,
+        )
+        drivers = (
+            rates.wake_ups * _WAKE_UP_INSTRUCTIONS * _CYCLES_PER_INSTRUCTION
+            + rates.transfers * transfer_cycles
+        )
+        computing = rates.computing_cycles + rates.instructions * _CYCLES_PER_INSTRUCTION
+        on_air = (
+            (rates.connection_events, _EVENT_S),
+            (rates.packets, _PACKET_S),
+            (rates.advertisements, _ADVERTISEMENT_S),
+        )
+        network_s, assumed_s = (sum(count * s[part] for count, s in on_air) for part in (0, 1))
+        radio_s = assumed_s if rates.radio_s is None else rates.radio_s
+        supplied_ma = {
+            "sensors": sum(SENSOR_MA[mode] * count for mode, count in rates.sensors.items()),
+            "I2C buses": rates.bus_bytes * _BYTE_S * _BUS_MA,
+            "waking and polling": drivers * per_cycle_ma,
+            "computing": (computing + rates.packets * _PACKET_CYCLES) * per_cycle_ma,
+            "radio": network_s * _NETWORK_MA + radio_s * _RADIO_MA,
+            "idle": _IDLE_MA[rates.clock_mhz],
+        }
+        items = {item: ma * _TO_BATTERY for item, ma in supplied_ma.items()}
+        items["regulators"] = _REGULATORS_MA
+        total_ma = sum(items.values())
+        per_sample = rates.transfers / rates.qvar_samples if rates.qvar_samples else None
+        return cls(name, items, total_ma, BATTERY_MAH / total_ma, measured_ma, per_sample)
