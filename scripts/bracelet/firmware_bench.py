@@ -1,7 +1,7 @@
 """The whole firmware's instructions on an emulated Cortex-M33, in each state of the bracelet.
 
-Zephyr's kernel and Bluetooth host count. The sensors' emulators and the link to the controller do
-not, and so neither do the nRF5340's own drivers, which they stand in for.
+Zephyr's kernel and Bluetooth host count, and so does a UART in place of the link between the cores.
+The sensors' emulators do not, and so neither does the I2C driver that they stand in for.
 """
 
 import asyncio
@@ -35,7 +35,7 @@ SECONDS = {
 }
 """Of device time that is counted in each state. Recognising spans four gestures."""
 
-_LEFT_OUT = ("i2c_emul_transfer", "qemu_hci_send")
+_LEFT_OUT = "i2c_emul_transfer"
 _MARKER = "sensors_status"  # it runs when the status is read
 _STILL = 0x5711  # as in app/src/emulation/wearer.c
 _TICKS_PER_S = 32768  # as in benchmarks/counting.conf
@@ -118,7 +118,7 @@ def _load(counts: tracing.Counts, before: Status, after: Status) -> Load:
         sleeps=round(counts.sleeps / seconds, 1),
         transfers=round(sum(b.bus_transfers - a.bus_transfers for a, b in pairs) / seconds, 1),
         inferences=round((after.inferences - before.inferences) / seconds, 2),
-        functions={name: round(count / seconds) for name, count in most},
+        functions={name.decode(): round(count / seconds) for name, count in most},
     )
 
 

@@ -60,7 +60,7 @@ static int hci_open(const struct device *dev, bt_hci_recv_t recv)
 	return 0;
 }
 
-static int qemu_hci_send(const struct device *dev, struct net_buf *buf)
+static int hci_send(const struct device *dev, struct net_buf *buf)
 {
 	while (buf->len) {
 		uart_poll_out(uart, net_buf_pull_u8(buf));
@@ -69,7 +69,7 @@ static int qemu_hci_send(const struct device *dev, struct net_buf *buf)
 	return 0;
 }
 
-static DEVICE_API(bt_hci, api) = {.open = hci_open, .send = qemu_hci_send};
+static DEVICE_API(bt_hci, api) = {.open = hci_open, .send = hci_send};
 
 DEVICE_DT_INST_DEFINE(0, NULL, NULL, NULL, NULL, POST_KERNEL, CONFIG_KERNEL_INIT_PRIORITY_DEVICE,
 		      &api);

@@ -35,9 +35,17 @@ static const int16_t *sample_at(uint64_t index)
 	return sample;
 }
 
+#define SET_DRIFT(node)                                                                            \
+	lsm6dsv16x_emul_set_drift(EMUL_DT_GET(node), 12000 * DT_PROP(node, qvar_channel) - 30000);
+
 static int init(void)
 {
 	lsm6dsv16x_emul_set_signal(sample_at);
+	if (IS_ENABLED(CONFIG_BOARD_MPS2)) {
+		/* Clocks that agree would share every wake-up, and flatter what is counted there.
+		 */
+		DT_FOREACH_STATUS_OKAY(st_lsm6dsv16x_qvar, SET_DRIFT)
+	}
 	return 0;
 }
 

@@ -3,7 +3,7 @@
 import asyncio
 import subprocess
 from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
 from bumble.transport.common import PacketParser, StreamPacketSink
@@ -22,16 +22,17 @@ async def run_on_m33(
 
     async def serve(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         parser = PacketParser(air.bracelet)
-        air.bracelet.host = StreamPacketSink(writer.transport)  # type: ignore[no-untyped-call]
-        while data := await reader.read(4096):
-            parser.feed_data(data)
+        air.bracelet.host = StreamPacketSink(writer.transport)
+        with suppress(ConnectionError):
+            while data := await reader.read(4096):
+                parser.feed_data(data)
 
     async with await asyncio.start_server(serve, "127.0.0.1", 0) as server:
         uart = f"tcp:127.0.0.1:{server.sockets[0].getsockname()[1]},nodelay=on"
         # Time follows instructions, at about the nRF5340's pace, however busy this computer is.
         command = [*qemu.qemu_command(elf), "-serial", uart, "-icount", "shift=4", *options]
         process = await asyncio.create_subprocess_exec(
-            *command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE
+            *command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
         )
         assert process.stdout
         try:

@@ -14,7 +14,7 @@ from bracelet.errors import InputError
 from bracelet.power.tally import Measurement, Tally
 from bracelet.progress import Progress, silent
 from bracelet.tables import open_table, plain_name
-from bracelet.text import check_size
+from bracelet.text import check_size, decode
 
 MAX_CAPTURE_BYTES = 60_000_000_000
 """A day at the kit's full rate."""
@@ -45,7 +45,7 @@ def _read_ppk2(path: Path, progress: Progress) -> Tally:
     try:
         with zipfile.ZipFile(path) as archive:
             with archive.open("metadata.json") as file:
-                about = json.loads(file.read(_MAX_METADATA_BYTES))
+                about = json.loads(decode(file.read(_MAX_METADATA_BYTES), str(path)))
             rate_hz = float(about["metadata"]["samplesPerSecond"])
             if about["formatVersion"] != _FORMAT_VERSION or not 0 < rate_hz < math.inf:
                 raise ValueError(f"version {about['formatVersion']} at {rate_hz:g} Hz is not read")

@@ -36,7 +36,6 @@ _ERRATUM_160_S = 200e-6 / 5
 
 # All assumed.
 _CYCLES_PER_INSTRUCTION = 1.5
-_PACKET_CYCLES = 3000  # across to the other core, and its answer
 _BUS_MA = 1.0 + 0.18  # the I2C block with its clock, and one of two 10 kΩ pull-ups
 _EVENT_S = (0.7e-3, 0.3e-3)  # of the network core and of the radio, for an empty connection event
 _PACKET_S = (0.3e-3, 0.5e-3)
@@ -102,7 +101,7 @@ class Estimate:
             "sensors": sum(SENSOR_MA[mode] * count for mode, count in rates.sensors.items()),
             "I2C buses": rates.bus_bytes * _BYTE_S * _BUS_MA,
             "waking and polling": drivers * per_cycle_ma,
-            "computing": (computing + rates.packets * _PACKET_CYCLES) * per_cycle_ma,
+            "computing": computing * per_cycle_ma,
             "radio": network_s * _NETWORK_MA + radio_s * _RADIO_MA,
             "idle": _IDLE_MA[rates.clock_mhz],
         }
