@@ -13,6 +13,7 @@
 #include "priorities.h"
 #include "sensors/demand.h"
 #include "sensors/sensors.h"
+#include "sensors/slots.h"
 #include "watchdog/watchdog.h"
 
 LOG_MODULE_REGISTER(sensors);
@@ -33,7 +34,7 @@ struct sensor {
 	struct qb_poll poll;
 	struct qb_sensor_status status;
 	uint32_t mode_since_ms;
-	struct k_sem signal;
+	struct slot_waiter waiter;
 	struct sensor_trigger trigger;
 	struct watchdog watchdog;
 	struct k_thread thread;
@@ -90,13 +91,11 @@ static bool wait_for_sample(struct sensor *sensor, bool signalled)
 {
 	if (signalled) {
 		/* A pulse that came before this wait may be that of the sample just read. */
-		return !k_sem_take(&sensor->signal, K_NO_WAIT) ||
-		       k_sem_take(&sensor->signal, K_USEC(2 * QB_SAMPLE_PERIOD_US));
+		return !k_sem_take(&sensor->waiter.signal, K_NO_WAIT) ||
+		       k_sem_take(&sensor->waiter.signal, K_USEC(2 * QB_SAMPLE_PERIOD_US));
 	}
-
-	const int32_t wait_us = (int32_t)(sensor->poll.due_us - (uint32_t)sensor->polled_us);
-
-	k_sem_take(&sensor->signal, K_TIMEOUT_ABS_US(sensor->polled_us + wait_us));
+	slots_wait(&sensor->waiter, sensor->polled_us + (int32_t)(sensor->poll.due_us -
+								  (uint32_t)sensor->polled_us));
 	return !sensor->poll.blind;
 }
 
@@ -227,7 +226,7 @@ static void run(void *argument, void *unused_1, void *unused_2)
 
 static void on_data_ready(const struct device *dev, const struct sensor_trigger *trigger)
 {
-	k_sem_give(&CONTAINER_OF(trigger, struct sensor, trigger)->signal);
+	k_sem_give(&CONTAINER_OF(trigger, struct sensor, trigger)->waiter.signal);
 }
 
 void sensors_start(sensors_sink *sink)
@@ -241,7 +240,7 @@ void sensors_start(sensors_sink *sink)
 			continue;
 		}
 		sensor->trigger = (struct sensor_trigger){SENSOR_TRIG_DATA_READY, SENSOR_CHAN_ALL};
-		k_sem_init(&sensor->signal, 0, 1);
+		k_sem_init(&sensor->waiter.signal, 0, 1);
 		/* This fails for a sensor without a data-ready pin, which is then polled. */
 		sensor_trigger_set(sensor->dev, &sensor->trigger, on_data_ready);
 		k_thread_create(&sensor->thread, stacks[i], K_THREAD_STACK_SIZEOF(stacks[i]), run,

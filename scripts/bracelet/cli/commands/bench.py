@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from bracelet.cli import options, output, radio_table
+from bracelet.cli import bench_tables, options, output
+from bracelet.errors import InputError
 
 app = typer.Typer()
 
@@ -18,14 +19,24 @@ def bench(
     radio: Annotated[
         bool, typer.Option("--radio", help="Instead, stream twelve channels on bsim's radio.")
     ] = False,
+    firmware: Annotated[
+        bool, typer.Option("--firmware", help="Instead, count the whole firmware in each state.")
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Count instructions on an emulated Cortex-M33, for the prototype's network and a model.
 
     Example: bracelet bench --model mine.tflite
     """
+    if radio + firmware + (target != "qemu") > 1 or (firmware and model):
+        raise InputError(
+            "Choose one of --radio, --firmware and --target. --firmware takes no model."
+        )
     if radio:
-        raise typer.Exit(int(not radio_table.run(model, as_json)))
+        raise typer.Exit(int(not bench_tables.radio(model, as_json)))
+    if firmware:
+        bench_tables.firmware(as_json)
+        return
 
     from bracelet import bench as benchmark
     from bracelet.model import load_model

@@ -1,4 +1,4 @@
-"""`bracelet bench --radio`."""
+"""`bracelet bench --radio` and `--firmware`."""
 
 import asyncio
 from pathlib import Path
@@ -6,7 +6,25 @@ from pathlib import Path
 from bracelet.cli import output
 
 
-def run(model: Path | None, as_json: bool) -> bool:
+def firmware(as_json: bool) -> None:
+    from bracelet.firmware_bench import bench_firmware
+
+    with output.progress() as progress:
+        loads = asyncio.run(bench_firmware(progress=progress))
+    if as_json:
+        output.print_json({"unit": "instructions", "states": loads})
+        return
+    output.print_table(
+        ("Each second", "Instructions", "Wake-ups", "I2C transfers"),
+        (
+            (state, *(f"{n:,.0f}" for n in (load.instructions, load.sleeps, load.transfers)))
+            for state, load in loads.items()
+        ),
+    )
+    output.console.print("Emulated: instructions are not cycles. --json lists them by function.")
+
+
+def radio(model: Path | None, as_json: bool) -> bool:
     """Returns whether every loss was reported."""
     from bracelet.radio_bench import bench_radio
 
