@@ -68,6 +68,9 @@ static void set_up(void *unused)
 	subscribe(0);
 	sensors_request_frames(0);
 	lsm6dsv16x_emul_set_signal(NULL);
+	ARRAY_FOR_EACH(emulators, i) {
+		lsm6dsv16x_emul_set_drift(emulators[i], 0);
+	}
 	k_sleep(K_SECONDS(1));
 	memset(received, 0, sizeof(received));
 }
