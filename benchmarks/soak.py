@@ -26,7 +26,13 @@ def resident_kib(pid):
     )
 
 
-async def soak(hours, executable):
+async def wander(simulation, minute):
+    """Each clock goes from its own extreme to the other and back in 20 minutes."""
+    for sensor, drift in enumerate(DRIFTS):
+        await simulation.set_drift(sensor, drift * math.cos(2 * math.pi * minute / 20))
+
+
+async def soak(hours, executable, wandering):
     options = bracelet.SimulationOptions(
         speed=math.inf, drifts=DRIFTS, counting=True, executable=executable
     )
@@ -36,7 +42,9 @@ async def soak(hours, executable):
     async with bracelet.connect("native_sim", simulation=options) as device:
         await device.configure(sleep_delay_s=0)
         async with device.packets() as packets, device.gestures() as gestures:
-            for _ in range(round(hours * 60)):
+            for minute in range(round(hours * 60)):
+                if wandering:
+                    await wander(device.simulation, minute)
                 await device.sleep(60)
                 gestures.drain()
                 for packet in packets.drain():
@@ -61,7 +69,9 @@ async def soak(hours, executable):
             "samples_missed": status.samples_missed + sum(each.lost for each in emulators),
             "reconnections": device.link.reconnections,
         },
-        "timestamp_error_ms": [round(1e3 * error_s, 2) for error_s in errors_s],
+        "timestamp_error_ms": None
+        if wandering
+        else [round(1e3 * error_s, 2) for error_s in errors_s],
         "transfers_per_sample": [
             round(s.bus_transfers / s.samples_read, 3) for s in status.sensors
         ],
@@ -73,6 +83,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hours", type=float, default=8)
     parser.add_argument("--executable", type=Path, help="a native_sim that is already built")
+    parser.add_argument("--wandering", action="store_true", help="the clocks change their rates")
     result = asyncio.run(soak(**vars(parser.parse_args())))
     print(json.dumps(result, indent=2))
     sys.exit(any(result["faults"].values()))
