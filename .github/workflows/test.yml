@@ -6,7 +6,7 @@ jobs:
     runs-on: ubuntu-24.04
     steps:
       - uses: actions/checkout@v4
-      - run: .ci/run # installs what `make test` needs, and runs it
+      - run: .ci/run # installs what the tests without Zephyr need, and runs them
 
   firmware:
     runs-on: ubuntu-24.04
