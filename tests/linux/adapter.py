@@ -2,6 +2,7 @@
 
 import math
 
+from bumble.ll import TerminateInd
 from bumble.transport.common import PacketParser
 
 from bracelet.ble.air import Air
@@ -24,6 +25,7 @@ class Adapter(Controller):
         """How many it has made there."""
         self.deaf = False
         """While true, links stay up but no data arrives."""
+        self.hears_hang_ups = True
         self.cut_after = math.inf
         """The link breaks, once, in place of the packet that would follow so many."""
 
@@ -35,6 +37,10 @@ class Adapter(Controller):
     def create_le_connection(self, peer_address):
         self.connections += 1
         super().create_le_connection(peer_address)
+
+    def on_ll_control_pdu(self, sender_address, packet):
+        if self.hears_hang_ups or not isinstance(packet, TerminateInd):
+            super().on_ll_control_pdu(sender_address, packet)
 
     def on_link_acl_data(self, *packet):
         self.cut_after -= 1

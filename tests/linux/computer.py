@@ -31,6 +31,16 @@ _BUS = """<busconfig>
     <allow own="*"/> <allow send_destination="*"/> <allow receive_sender="*"/>
   </policy>
 </busconfig>"""
+_OPEN_KEYBOARD = """
+until device=$(echo /sys/bus/hid/devices/*); [ "$device" != "$last" -a -e "$device/hidraw" ]; do
+    usleep 50000
+done
+last=$device
+for node in "$device"/input/*/event*; do
+    exec 4<"/dev/input/${node##*/}"
+    cat <&4 >&3 2>/dev/null &
+done
+"""
 _INPUT_EVENT = struct.Struct("<16xHHi")
 _EV_KEY, _REPEAT = 1, 2
 
@@ -100,8 +110,9 @@ class Computer:
         await self.call(DEVICE, "org.bluez.Device1.Disconnect")
 
     async def forget(self):
-        """As `bluetoothctl remove` does."""
+        """As `bluetoothctl remove` does, with the bracelet switched off."""
         if await self.properties():
+            await self.until(Connected=False)
             await self.call(ADAPTER, "org.bluez.Adapter1.RemoveDevice", "o", DEVICE)
 
     async def shell(self, script):
@@ -111,15 +122,8 @@ class Computer:
         return output.decode().removesuffix("<done>\n")
 
     async def open_keyboard(self):
-        """Wait until the kernel has a Bluetooth keyboard, and read its events from here on."""
-        await self.shell(
-            "kill $readers 2>/dev/null; readers=\n"
-            "until [ -e /sys/bus/hid/drivers/hid-generic/0005:*/hidraw ]; do usleep 50000; done\n"
-            "for node in /sys/bus/hid/devices/0005:*/input/*/event*; do\n"
-            "  exec 4</dev/input/${node##*/}; cat <&4 >&3 2>/dev/null &\n"
-            '  readers="$readers $!"\n'
-            "done; exec 4<&-"
-        )
+        """Wait until the kernel has a new keyboard, and read its events from here on."""
+        await self.shell(_OPEN_KEYBOARD)
 
     async def keys(self, count):
         """The next key events, as (code, down)."""

@@ -57,8 +57,6 @@ async def computer(booted):
     """It knows no bracelet yet. A test that fails shows what its console printed."""
     computer, console = booted
     yield computer
-    if await computer.properties():
-        await computer.until(Connected=False)
     await computer.forget()
     print(console.read())
 

@@ -1,11 +1,16 @@
 """What the bracelet's owner does, away from the computer."""
 
+import asyncio
+
+from linux.computer import PATIENCE_S
+
+from bracelet import connect
 from bracelet.bodies.simulation import WEARER_SEED
 from bracelet.keys import Profile, push_bindings
 from bracelet.synth import Wearer
 from support.environment import ROOT
 
-DEFAULT_MODEL = ROOT / "app" / "model" / "default.tflite"
+MODEL = ROOT / "tests/host/formats/v1/model.tflite"
 PROFILE = Profile("test").bind("make_fist", "ctrl+t").bind("circle_left", "volume_down")
 
 # From linux/input-event-codes.h.
@@ -24,5 +29,9 @@ async def require_bond(device):
 
 
 async def perform(body, *gestures):
+    """Once the computer listens. A second host, such as a phone, can tell when that is."""
+    async with asyncio.timeout(PATIENCE_S), connect(body) as phone:
+        while (await phone.status()).recognition == "unsubscribed":
+            await body.sleep(0.1)
     await body.sleep(1)
     await body.play(Wearer(WEARER_SEED).perform(gestures).samples)

@@ -1,24 +1,33 @@
 """A bracelet that the computer holds as a keyboard, down to the kernel's key events."""
 
 import pytest
-from linux.owner import CTRL_T, VOLUME_DOWN, bind_keys, perform
+from linux.owner import CTRL_T, PROFILE, VOLUME_DOWN, bind_keys, perform
+
+from bracelet.keys import save_profile
 
 pytestmark = pytest.mark.asyncio(loop_scope="session")
 
 
-async def test_gestures_become_key_events(nearby, computer):
-    async with nearby(bind_keys) as body:
-        await computer.pair()
+async def test_after_keys_push_gestures_type_and_after_a_restart_too(nearby, computer, terminal):
+    save_profile(PROFILE)
+    async with nearby() as body:
+        await terminal.run("keys", "push", PROFILE.name)
         await computer.open_keyboard()
         await perform(body, "make_fist", "wave_left", "circle_left")
         assert await computer.keys(6) == CTRL_T + VOLUME_DOWN
+        await body.restart()
+        await computer.open_keyboard()
+        await perform(body, "make_fist")
+        assert await computer.keys(4) == CTRL_T
 
 
 async def test_commands_find_it_and_leave_it_typing(nearby, computer, terminal):
     async with nearby(bind_keys) as body:
         await computer.pair()
         await computer.open_keyboard()
+        body.air.in_range = False  # its advertising is unheard, as when it has no link to spare
         assert (await terminal.run("settings", "--sleep-delay", 900))["sleep_delay_s"] == 900
+        body.air.in_range = True
         async with terminal.start("watch") as watch:
             await watch.until("Waiting for gestures")
             await perform(body, "circle_left")
@@ -32,8 +41,9 @@ async def test_commands_find_it_and_leave_it_typing(nearby, computer, terminal):
 
 
 async def test_scan_lists_it_as_connected(nearby, computer, terminal):
-    async with nearby(bind_keys):
+    async with nearby(bind_keys) as body:
         await computer.pair()
+        body.air.in_range = False
         (found,) = (await terminal.run("scan", "--seconds", 1))["devices"]
     assert (found["name"], found["connected"]) == ("QVAR Bracelet", True)
 

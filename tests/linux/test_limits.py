@@ -1,7 +1,7 @@
 """Whatever falls silent, a command ends and says so. These wait for real time limits."""
 
 import pytest
-from linux.owner import DEFAULT_MODEL
+from linux.owner import MODEL
 
 pytestmark = pytest.mark.asyncio(loop_scope="session")
 
@@ -24,7 +24,7 @@ async def test_a_link_that_breaks_during_a_request_is_no_refusal(nearby, compute
     async with nearby():
         await computer.pair()
         await computer.disconnect()
-        async with terminal.start("update", "--model", DEFAULT_MODEL) as update:
+        async with terminal.start("update", "--model", MODEL) as update:
             await update.until("Sending the model")
             computer.adapter.cut_after = 0
             assert "stopped answering (the link was lost)" in (await update.result(2))["error"]

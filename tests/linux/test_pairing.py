@@ -46,18 +46,20 @@ async def test_a_bond_that_the_bracelet_lost_gets_advice_that_works(
 ):
     async with nearby(bind_keys if keyboard else None):
         await computer.pair()
-    async with nearby() as erased:
+    async with nearby():  # with its flash erased
         assert f"bluetoothctl remove {ADDRESS}" in await terminal.error("info")
         if not keyboard:  # BlueZ never stops calling a keyboard
             assert computer.adapter.connections <= 5
-        await computer.forget()
-        await erased.restart()
+    await computer.forget()
+    async with nearby():
         assert (await terminal.run("bonds", "--pair"))["count"] == 1
 
 
 async def test_clearing_the_bonds_clears_this_computers_too(nearby, computer, terminal):
-    async with nearby(speed=0.1) as body:  # or it hangs up before a busy guest has its answer
+    async with nearby():
+        # BlueZ drops an answer that it reads together with the hang-up, as a busy guest would.
+        computer.adapter.hears_hang_ups = False
         await terminal.run("bonds", "--pair", "--clear")
+        computer.adapter.hears_hang_ups = True
         assert not (await computer.properties()).get("Paired")
-        await body.sleep(0.3)
         assert (await terminal.run("bonds"))["count"] == 0

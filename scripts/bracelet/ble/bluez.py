@@ -3,7 +3,6 @@
 BlueZ has one link to a device, and ends it for every program when any of them asks.
 """
 
-import asyncio
 from contextlib import AbstractAsyncContextManager, nullcontext
 from typing import Any
 
@@ -17,15 +16,14 @@ from bleak.backends.bluezdbus.defs import (
 from bleak.backends.bluezdbus.manager import get_global_bluez_manager
 from bleak.backends.bluezdbus.scanner import BleakScannerBlueZDBus
 from bleak.backends.device import BLEDevice
-from bleak.exc import BleakDBusError, BleakError
+from bleak.exc import BleakCharacteristicNotFoundError, BleakDBusError
 from bleak.uuids import normalize_uuid_16
 from dbus_fast import Message
 
 from bracelet.ble.bluez_agent import agent_for
-from bracelet.ble.gatt import Gatt
-from bracelet.protocol import DEVICE_NAME, GESTURE_SERVICE
+from bracelet.ble.gatt import LINK_ERRORS, Gatt
+from bracelet.protocol import DEVICE_NAME, GESTURE_SERVICE, MODEL_NUMBER
 
-_NEWS_OF_LOSS_S = 3.0
 _KEYBOARD = normalize_uuid_16(0x1812)
 _REFUSALS = ("org.bluez.Error.AuthenticationFailed", "org.bluez.Error.AuthenticationRejected")
 
@@ -60,9 +58,12 @@ class BlueZGatt(Gatt):
         return f"run `bluetoothctl remove {self.address}`"
 
     async def was_lost(self) -> bool:
-        # BlueZ fails the request with an ATT error of its own making, and only then says why.
-        await asyncio.sleep(_NEWS_OF_LOSS_S if self.is_connected else 0)
-        return not self.is_connected
+        # BlueZ fails the request with an ATT error of its own making, and says why only later.
+        try:
+            await self.read_gatt_char(MODEL_NUMBER)  # open to all
+        except LINK_ERRORS as error:
+            return not isinstance(error, BleakCharacteristicNotFoundError)
+        return False
 
     def accepting_pairing(self) -> AbstractAsyncContextManager[None]:
         return nullcontext() if self.bonded else agent_for(self._path)
@@ -79,8 +80,8 @@ class BlueZGatt(Gatt):
         where = (BLUEZ_SERVICE, self._path, PROPERTIES_INTERFACE)
         await manager._bus.call(Message(*where, "GetAll", signature="s", body=[DEVICE_INTERFACE]))
         services = await manager.get_services(self._path, False, None)
-        if not services.characteristics and await self.was_lost():
-            raise BleakError("its services could not be read")
+        if not services.characteristics:
+            raise ConnectionResetError("its services could not be read")
         if self.is_connected:
             self._backend.services = services
 
@@ -95,7 +96,9 @@ class BlueZGatt(Gatt):
                 raise ConnectionError(f"pairing broke off: {error}") from error
 
     async def disconnect(self) -> None:
-        if self.is_connected and (self.stay_connected or (self.bonded and self.keyboard)):
+        unpaired = not self.is_connected and self._backend.services  # bleak leaves that half done
+        keep = self.stay_connected or (self.bonded and self.keyboard)
+        if unpaired or (keep and self.is_connected):
             # bleak has no call for this. Believing that the link is down, it only closes its
             # D-Bus connection, upon which BlueZ ends our subscriptions and no one else's.
             self._backend._on_disconnected()

@@ -35,8 +35,9 @@ async def dial(
     """
     failures: list[Exception] = []
     end_s = time.monotonic() + timeout_s
+    device: BLEDevice | None = None
     while True:
-        if not (device := await find(central, target, timeout_s)):
+        if not (device := device or await find(central, target, timeout_s)):
             wanted = f"No bracelet {target!r}" if target else "No bracelet"
             raise MissingError(
                 f"{wanted} was heard within {timeout_s:g} s. Switch it on, bring it closer, and "
@@ -47,6 +48,8 @@ async def dial(
             return attempt.gatt, await attempt.run()
         except LINK_ERRORS as error:
             failures.append(error)
+            if not isinstance(error, _DroppedError):  # the system may have lost track of it
+                device = None
             if isinstance(error, TimeoutError):
                 raise _failure(attempt.gatt, error) from error
             if len(failures) >= _TRIES:
@@ -94,6 +97,8 @@ class _Attempt:
             try:
                 # On BlueZ, bleak would answer every drop by connecting again.
                 await first_of(self.gatt.connect(), self._dropped.wait())
+            except ConnectionResetError:
+                self._dropped.set()
             except BleakError:
                 if not self._dropped.is_set():
                     raise

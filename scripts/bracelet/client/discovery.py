@@ -13,9 +13,9 @@ from bracelet.ble.central import Central
 from bracelet.ble.gatt import LINK_ERRORS
 from bracelet.client import limits
 from bracelet.errors import MissingError
-from bracelet.waiting import within
+from bracelet.waiting import in_background, within
 
-_LOOK_AGAIN_S = 1.0
+_LOOK_AGAIN_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -88,16 +88,24 @@ async def find(central: Central, target: str | None, timeout_s: float) -> BLEDev
         if not heard.done() and (not target or target.casefold() in map(str.casefold, known_as)):
             heard.set_result(device)
 
-    for device in await _held(central):
-        consider(device)
+    async def look() -> None:
+        for device in await _held(central):
+            consider(device)
+
+    async def keep_looking() -> None:
+        # The operating system may take a keyboard back before the scan hears it. While it keeps
+        # trying to, the scan may not even start.
+        while True:
+            await asyncio.sleep(_LOOK_AGAIN_S)
+            await look()
+
+    await look()
     if not heard.done():
         scanner = central.scanner(on_heard=lambda device, data: consider(device, data.local_name))
-        async with _scanning(scanner):
-            clock = asyncio.get_running_loop().time
-            end_s = clock() + timeout_s
-            while not heard.done() and clock() < end_s:
-                await asyncio.wait([heard], timeout=min(_LOOK_AGAIN_S, end_s - clock()))
-                # The operating system may take a keyboard back before the scan hears it.
-                for device in await _held(central):
-                    consider(device)
+        try:
+            async with in_background(keep_looking()), _scanning(scanner):
+                await asyncio.wait([heard], timeout=timeout_s)
+        except MissingError:
+            if not heard.done():
+                raise
     return heard.result() if heard.done() else None

@@ -215,11 +215,17 @@ class Link:
             ) from error
         except BleakGATTProtocolError as error:
             code, text = error.args
-            if code == AttError.UNLIKELY_ERROR and await gatt.was_lost():
+            if code == AttError.UNLIKELY_ERROR and await _was_lost(gatt):
                 raise _silence(_LOST) from error
             raise RefusedError(f"The bracelet refused the request: {text}.", code) from error
         except LINK_ERRORS as error:
             raise _silence(cause(error) if gatt.is_connected else _LOST) from error
+
+
+async def _was_lost(gatt: Gatt) -> bool:
+    with suppress(TimeoutError):
+        return await within(limits.SYSTEM_S, gatt.was_lost())
+    return True
 
 
 def _silence(why: str) -> DeviceError:

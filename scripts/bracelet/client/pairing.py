@@ -47,9 +47,9 @@ def refused() -> RefusedError:
 
 def forgotten(gatt: Gatt) -> RefusedError:
     # The key is not dropped unasked: anyone can take the bracelet's address and claim this.
+    # And BlueZ calls a keyboard over and over, and can get stuck if it is removed meanwhile.
     return RefusedError(
         "The bracelet keeps turning this computer away. Unless it is barely in range, it has "
-        f"forgotten their bond: {gatt.how_to_forget}, switch the bracelet off and on, and try "
-        "again.",
+        f"forgotten their bond. Switch it off, {gatt.how_to_forget}, switch it on, and try again.",
         AttError.INSUFFICIENT_AUTHENTICATION,
     )
