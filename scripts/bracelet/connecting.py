@@ -91,4 +91,4 @@ async def scan(
     """The bracelets that are connected, and then those heard within `seconds`, nearest first."""
     async with _route(device, adapter, None) as route:
         sleep = route.simulation.sleep if route.simulation else asyncio.sleep
-        return await listen(route.central, lambda: sleep(seconds))
+        return await listen(route.central, seconds, sleep=sleep)

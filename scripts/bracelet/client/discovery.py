@@ -66,10 +66,12 @@ async def _scanning(scanner: BleakScanner) -> AsyncIterator[None]:
             await within(limits.SYSTEM_S, scanner.stop())
 
 
-async def listen(central: Central, wait: Callable[[], Awaitable[None]]) -> list[Advertiser]:
-    """The bracelets that are connected, and then those heard during `wait`, nearest first."""
+async def listen(
+    central: Central, seconds: float, *, sleep: Callable[[float], Awaitable[None]] = asyncio.sleep
+) -> list[Advertiser]:
+    """The bracelets that are connected, and then those heard within `seconds`, nearest first."""
     async with _scanning(scanner := central.scanner()):
-        await wait()
+        await sleep(seconds)
     found = {
         device.address: Advertiser(data.local_name or device.name, device.address, data.rssi)
         for device, data in scanner.discovered_devices_and_advertisement_data.values()

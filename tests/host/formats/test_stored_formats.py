@@ -8,6 +8,7 @@ from bracelet.data import load_recording
 from bracelet.keys import load_profile
 from bracelet.keys.bindings import encode_bindings
 from bracelet.model import load_model, self_test_outputs
+from bracelet.power import load_plan
 
 V1 = Path(__file__).with_name("v1")
 
@@ -27,6 +28,12 @@ def test_a_recording():
 def test_a_key_profile():
     bindings = load_profile(V1 / "keys.toml").bindings
     assert {name: str(keys) for name, keys in bindings.items()} == {"left": "ctrl+z", "Zoë": "mute"}
+
+
+def test_a_power_plan():
+    phases = load_plan(V1 / "plan.toml").phases
+    assert [phase.state for phase in phases][2:] == ["streaming", "inferring", "asleep"]
+    assert (phases[0].settle_s, phases[2].max_mean_ma) == (35, 5.47)
 
 
 async def test_a_bracelets_settings_bindings_and_model_slot(fast, tmp_path):
