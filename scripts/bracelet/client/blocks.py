@@ -82,6 +82,7 @@ class BlockAssembler:
     def __init__(self, channels: tuple[str, ...]) -> None:
         self._tracks = {channel: _Track() for channel in channels}
         self._early: list[Packet] = []
+        self._first_s: dict[str, float] = {}
         self._origin_s: float | None = None
         self._next = 0
         self._losses: list[Loss] = []
@@ -93,8 +94,10 @@ class BlockAssembler:
             self._tracks[packet.channel].place(packet, self._origin_s)
         else:
             self._early.append(packet)
-            waited = (packet.time_s - self._early[0].time_s) * SAMPLE_RATE_HZ
-            if waited > 2 * _PATIENCE or len({p.channel for p in self._early}) == len(self._tracks):
+            self._first_s.setdefault(packet.channel, packet.time_s)
+            # From the latest to join, since twelve subscriptions take seconds on a slow link.
+            waited = (packet.time_s - max(self._first_s.values())) * SAMPLE_RATE_HZ
+            if waited > 2 * _PATIENCE or len(self._first_s) == len(self._tracks):
                 self._start()
         ends = self._ends()
         while max(min(ends), max(ends) - _PATIENCE) >= self._next + PACKET_SAMPLES:
@@ -110,8 +113,7 @@ class BlockAssembler:
             yield self._cut(min(end - self._next, PACKET_SAMPLES))
 
     def _start(self) -> None:
-        firsts = {packet.channel: packet.time_s for packet in reversed(self._early)}
-        self._origin_s = max(firsts.values())
+        self._origin_s = max(self._first_s.values())
         for packet in self._early:
             self._tracks[packet.channel].place(packet, self._origin_s)
         self._early.clear()

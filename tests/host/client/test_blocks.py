@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from bracelet.channels import CHANNELS
 from bracelet.client.blocks import BlockAssembler
 from support.signals import decoded, packets
 
@@ -53,6 +54,14 @@ def test_subscribing_in_turn_is_not_a_gap():
     assert samples[0].tolist() == [120, 120]
     assert valid.all()
     assert not losses
+
+
+def test_twelve_slow_subscriptions_are_not_a_gap():
+    assembler = BlockAssembler(CHANNELS)
+    streams = (packets(name, 60, without=range(4 * n)) for n, name in enumerate(CHANNELS))
+    blocks = [block for packet in decoded(*streams) for block in assembler.add(packet)]
+    assert len(blocks) == 16
+    assert all(block.valid.all() for block in blocks)
 
 
 def test_a_silent_channel_does_not_hold_up_the_others():
