@@ -24,14 +24,16 @@ from bracelet.training import train
 
 
 def dressed(recording, random):
-    acc = recording.samples[:, :3].astype(float)
+    motion = recording.samples[:, :6].astype(float)
+    acc = motion[:, :3]
     if recording.intervals:
         down = random.normal(size=3)
-        acc = resample_even(acc[::12], 20, len(acc)) + down / np.linalg.norm(down) * LSB_PER_G
+        acc += down / np.linalg.norm(down) * LSB_PER_G
     else:
         acc -= signal.sosfiltfilt(signal.butter(2, 0.3, fs=240, output="sos"), acc, axis=0)
-        acc = resample_even(acc[::8], 30, len(acc))
-    return dataclasses.replace(recording, samples=np.pad(to_counts(acc), ((0, 0), (0, 9))))
+    rate_hz = 20 if recording.intervals else 30
+    motion = resample_even(motion[:: 240 // rate_hz], rate_hz, len(motion))
+    return dataclasses.replace(recording, samples=np.pad(to_counts(motion), ((0, 0), (0, 6))))
 
 
 def compare(folders):
