@@ -45,7 +45,8 @@ function(bracelet_trim_cmsis_nn)
   set_target_properties(modules__cmsis-nn PROPERTIES SOURCES "${sources}")
 
   # These are referred to as well, for types and for grouped convolutions that the core refuses.
-  foreach(unused avgpool_s16 max_pool_s16 elementwise_mul_s16 nn_mat_mult_kernel_row_offset_s8_s16)
+  foreach(unused avgpool_s16 max_pool_s16 elementwise_mul_s16 convolve_wrapper_s4
+                 nn_mat_mult_kernel_row_offset_s8_s16)
     zephyr_link_libraries(-Wl,--defsym=arm_${unused}=abort)
   endforeach()
 
