@@ -104,7 +104,7 @@ def estimate(as_json: options.Json = False) -> None:
         day = {"day_ma": mean_ma, "transfers_per_sample": per_sample}
         output.print_json({"estimated": True, "states": ours, "prototype": theirs, **day})
         return
-    for group in (ours, theirs):
+    for group in (ours[:4], ours[4:], theirs):  # all in one table would not fit a terminal
         rows = {
             item: [f"{each.items_ma[item]:.3f}" for each in group] for item in group[0].items_ma
         }
