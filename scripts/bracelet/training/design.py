@@ -82,13 +82,14 @@ def _choose_front_end(
 ) -> tuple[str, ...]:
     """Signals that are never negative are envelopes, as of EMG, and do not come from electrodes.
 
-    What envelopes share is the effort, and one of them may well stand out for long.
+    They hold no hum to remove. What they share is the effort, and one of them may well stand out
+    for long.
     """
     columns = [CHANNELS.index(name) for name in channels if name in QVAR]
     if not (columns and _removes_hum(recipe)):
         return ()
     signed = any((e.recording.samples[e.start : e.end, columns] < 0).any() for e in examples)
-    return FRONT_END if signed else ("hum",)
+    return FRONT_END if signed else ()
 
 
 def choose_gate(examples: Sequence[Example], window: Window, sliding: bool) -> Gate:

@@ -136,7 +136,7 @@ def test_what_cleaning_leaves_of_hum_does_not_pass_for_loose_electrodes():
     ("recipe", "envelopes", "expected"),
     [
         (choose_recipe(), False, FRONT_END),
-        (choose_recipe(), True, ("hum",)),
+        (choose_recipe(), True, ()),
         (choose_recipe(channels="acc"), False, ()),
         (choose_recipe(notch_hz=50), False, ()),
         (choose_recipe("prototype"), False, ()),
