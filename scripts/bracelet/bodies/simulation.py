@@ -81,6 +81,8 @@ class SimulationOptions:
     """How the band is worn, such as "hum=2000,loose=2": see `bracelet.synth.Conditions`."""
     radio: Radio = field(default_factory=Radio)
     """For bsim."""
+    board: str = "bracelet"
+    """One of `bracelet.boards.BOARDS`."""
 
     @contextmanager
     def storage_folder(self) -> Iterator[Path]:

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from bracelet.channels import CHANNELS, SAMPLE_RATE_HZ, Samples
+from bracelet.channels import CHANNELS, EMG, SAMPLE_RATE_HZ, EmgSamples, Samples, emg_rows
 from bracelet.data.labels import NO_GESTURE
 from bracelet.errors import InputError
 
@@ -55,6 +55,8 @@ class Recording:
     """Whoever recorded it flagged it as bad."""
     recorded_at: datetime | None = None
     path: Path | None = None
+    emg: EmgSamples | None = field(default=None, repr=False)
+    """If any of `EMG` is present: counts at 500 Hz, a column for each, from the same moment."""
 
     def __post_init__(self) -> None:
         if self.samples.dtype != np.int16 or self.samples.shape[1:] != (len(CHANNELS),):
@@ -62,6 +64,18 @@ class Recording:
                 f"Samples must be int16 with {len(CHANNELS)} columns, "
                 f"not {self.samples.dtype} of shape {self.samples.shape}."
             )
+        shape = (emg_rows(len(self.samples)), len(EMG))
+        if set(self.channels).isdisjoint(EMG):
+            if self.emg is not None:
+                raise InputError("A recording with EMG must name its channels of EMG.")
+        elif self.emg is None or (self.emg.dtype, self.emg.shape) != (np.int32, shape):
+            raise InputError(f"The EMG beside these samples must be int32 of shape {shape}.")
+
+    def values(self, channel: str) -> NDArray[np.signedinteger[Any]]:
+        """The counts of one of `channels`, at the rate of its group."""
+        if self.emg is not None and channel in EMG:
+            return self.emg[:, EMG.index(channel)]
+        return self.samples[:, CHANNELS.index(channel)]
 
     @property
     def duration_s(self) -> float:

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 
 /*
- * What the bracelet senses. Values are the sensors' raw counts. Device time is a uint32_t of
+ * What a board can sense. Values are the sensors' raw counts. Device time is a uint32_t of
  * microseconds that wraps after 71 minutes: compare times only through their difference.
  */
 
@@ -21,6 +21,17 @@ enum {
 };
 
 enum {
+	QB_EMG_COUNT = 8,
+	QB_EMG_RATE_HZ = 500,
+	QB_EMG_PERIOD_US = 2000, /* nominal: the converter's clock runs free too */
+	QB_EMG_BITS = 24,
+	QB_EMG_FRAME_SAMPLES = 10, /* at most: a frame has 8 1/3 on average */
+	/* A count is reference / gain / 2^23. Models and recordings count at this gain. */
+	QB_EMG_REFERENCE_UV = 2400000,
+	QB_EMG_GAIN = 6,
+};
+
+enum {
 	QB_ACC_UG_PER_LSB = 61,
 	QB_GYRO_UDPS_PER_LSB = 8750,
 	QB_QVAR_LSB_PER_MV = 78,
@@ -33,16 +44,18 @@ enum qb_channel {
 	QB_GYRO_X,
 	QB_GYRO_Y,
 	QB_GYRO_Z,
-	QB_QVAR_0, /* sensor n gives channel QB_QVAR_0 + n */
-	QB_CHANNEL_COUNT = QB_QVAR_0 + QB_SENSOR_COUNT,
+	QB_QVAR_0,                                      /* sensor n gives channel QB_QVAR_0 + n */
+	QB_CHANNEL_COUNT = QB_QVAR_0 + QB_SENSOR_COUNT, /* those at QB_SAMPLE_RATE_HZ */
+	QB_EMG_0 = QB_CHANNEL_COUNT,
 };
 
-/* A set of channels is a uint16_t with bit n for channel n. */
+/* A set of channels has bit n for channel n. One that can hold no EMG is a uint16_t. */
 enum {
 	QB_ACC_CHANNELS = 0x007,
 	QB_GYRO_CHANNELS = 0x038,
 	QB_QVAR_CHANNELS = 0xfc0,
-	QB_ALL_CHANNELS = 0xfff,
+	QB_ALL_CHANNELS = 0xfff, /* of the LSM6DSV16X sensors */
+	QB_EMG_CHANNELS = 0xff000,
 };
 
 /* One reading of one sensor. */
@@ -53,9 +66,24 @@ struct qb_sample {
 	int16_t imu[QB_QVAR_0]; /* indexed by channel */
 };
 
+/* One conversion of every EMG channel. */
+struct qb_emg_sample {
+	uint32_t time_us;
+	uint8_t leads_off; /* bit n while an electrode of EMG channel n has no contact */
+	int32_t values[QB_EMG_COUNT];
+};
+
+/* The EMG that falls within a frame, in counts at QB_EMG_GAIN. */
+struct qb_emg_frame {
+	uint8_t count;
+	uint8_t leads_off;
+	int32_t samples[QB_EMG_FRAME_SAMPLES][QB_EMG_COUNT];
+};
+
 /* A sixtieth of a second of every channel, on one time base. */
 struct qb_frame {
 	uint32_t time_us;  /* of the first sample */
-	uint16_t channels; /* which rows hold fresh data */
+	uint32_t channels; /* which of them hold fresh data */
 	int16_t samples[QB_CHANNEL_COUNT][QB_FRAME_SAMPLES];
+	const struct qb_emg_frame *emg; /* read only if `channels` has EMG */
 };
