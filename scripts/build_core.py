@@ -25,6 +25,7 @@ builder.set_source(
     sources=[path.as_posix() for path in sorted(CORE.rglob("*.c"))],
     depends=[path.as_posix() for path in sorted(CORE.rglob("*.h"))],
     include_dirs=[str(CORE / "include")],
+    define_macros=[("QB_WITH_EMG", "1")],
     extra_compile_args=(
         ["/std:c11"] if sys.platform == "win32" else ["-std=c11", "-O2", "-g0", "-Wall", "-Werror"]
     ),
