@@ -2,9 +2,14 @@
 
 #include <qb/demand.h>
 
+static uint32_t needed_channels(const struct qb_demand *demand)
+{
+	return demand->streamed | (demand->asleep ? 0u : demand->recognised);
+}
+
 enum qb_sensor_mode qb_demand_mode(const struct qb_demand *demand, uint8_t sensor)
 {
-	const unsigned int needed = demand->streamed | (demand->asleep ? 0u : demand->recognised);
+	const uint32_t needed = needed_channels(demand);
 	const unsigned int qvar = 1u << (QB_QVAR_0 + sensor);
 
 	if (sensor != QB_IMU_SENSOR) {
@@ -17,6 +22,11 @@ enum qb_sensor_mode qb_demand_mode(const struct qb_demand *demand, uint8_t senso
 		return QB_SENSOR_MODE_SAMPLING;
 	}
 	return demand->recognised ? QB_SENSOR_MODE_WATCHING : QB_SENSOR_MODE_OFF;
+}
+
+bool qb_demand_emg(const struct qb_demand *demand)
+{
+	return needed_channels(demand) & QB_EMG_CHANNELS;
 }
 
 bool qb_demand_thrifty(const struct qb_demand *demand, const struct qb_settings *settings,

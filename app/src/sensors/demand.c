@@ -18,6 +18,7 @@ static struct qb_activity activity;
 static struct qb_settings settings;
 static uint8_t modes[QB_SENSOR_COUNT];
 static bool thrifty[QB_SENSOR_COUNT];
+static bool emg;
 
 /* Call it with the lock held, after any change. */
 static void apply(void)
@@ -33,6 +34,10 @@ static void apply(void)
 		WRITE_BIT(sensors, sensor, mode != modes[sensor] || thrift != thrifty[sensor]);
 		modes[sensor] = mode;
 		thrifty[sensor] = thrift;
+	}
+	if (QB_WITH_EMG && emg != qb_demand_emg(&demand)) {
+		emg = !emg;
+		sensors |= BIT(DEMAND_EMG);
 	}
 	k_event_post(&news, sensors);
 	if (changed) {
@@ -54,6 +59,11 @@ enum qb_sensor_mode demand_mode(uint8_t sensor)
 bool demand_thrifty(uint8_t sensor)
 {
 	return thrifty[sensor];
+}
+
+bool demand_emg(void)
+{
+	return emg;
 }
 
 unsigned int demand_batch(void)
@@ -95,7 +105,7 @@ bool sensors_masked(void)
 	return qb_activity_masks(&activity, &settings);
 }
 
-void sensors_request_frames(uint16_t channels)
+void sensors_request_frames(uint32_t channels)
 {
 	k_mutex_lock(&lock, K_FOREVER);
 	demand.recognised = channels;

@@ -11,6 +11,9 @@
 #include <qb/sample.h>
 #include <qb/status.h>
 
+/* The EMG converter's number, where a sensor's is asked for. */
+#define DEMAND_EMG QB_SENSOR_COUNT
+
 /* Waits until the timeout, or until there is something else for this sensor to do. */
 void demand_sleep(uint8_t sensor, k_timeout_t timeout);
 
@@ -18,6 +21,9 @@ enum qb_sensor_mode demand_mode(uint8_t sensor);
 
 /* Whether that mode is to be the driver's thrifty one. */
 bool demand_thrifty(uint8_t sensor);
+
+/* Whether the EMG converter must run. */
+bool demand_emg(void);
 
 /* How many samples QB_IMU_SENSOR may gather while it watches thriftily. */
 unsigned int demand_batch(void);

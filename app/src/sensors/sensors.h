@@ -28,7 +28,7 @@ typedef void sensors_sink(uint8_t sensor, const struct qb_sample *sample);
 void sensors_start(sensors_sink *sink);
 
 /* Names the channels that recognition needs while awake, or 0 while nobody listens. */
-void sensors_request_frames(uint16_t channels);
+void sensors_request_frames(uint32_t channels);
 
 /* qb_aligner_take() at the present time. Only one thread may call it. */
 bool sensors_take_frame(uint16_t channels, struct qb_frame *frame);

@@ -12,13 +12,16 @@
 #include <qb/status.h>
 
 struct qb_demand {
-	uint16_t streamed;   /* subscribed channels, which run whether or not the wrist rests */
-	uint16_t recognised; /* the model's channels, or 0 while nobody listens for gestures */
+	uint32_t streamed;   /* subscribed channels, which run whether or not the wrist rests */
+	uint32_t recognised; /* the model's channels, or 0 while nobody listens for gestures */
 	bool asleep;
 };
 
 /* While anyone listens for gestures, QB_IMU_SENSOR at least watches, for qb_activity_put(). */
 enum qb_sensor_mode qb_demand_mode(const struct qb_demand *demand, uint8_t sensor);
+
+/* Whether the EMG converter must run. Otherwise it is powered down. */
+bool qb_demand_emg(const struct qb_demand *demand);
 
 /*
  * Whether the settings allow a cheaper form of that mode: watching in batches, or sampling with a
