@@ -20,6 +20,8 @@ Sink = Callable[[NDArray[np.float64]], None]
 
 _POLL_S = 0.02
 _OFF_S = 1.0
+_SUSPECT_SAMPLES = 8
+"""ppk2lab takes up to this many to notice a lost byte, and may pass them on meanwhile."""
 
 
 def check_voltage(volts: float) -> None:
@@ -117,12 +119,12 @@ class Meter:
                 for event in events:
                     if self._stop.is_set():
                         return
-                    # After a lost byte, one false sample can come before the gap is announced.
                     if isinstance(event, self._lab.GapEvent):
                         held.fill(np.nan)
                     with self._lock:
                         if self._sink:
-                            currents, held = np.split(np.append(held, self._currents(event)), [-1])
+                            joined = np.append(held, self._currents(event))
+                            currents, held = np.split(joined, [-_SUSPECT_SAMPLES])
                             self._sink(currents)
                         else:
                             held = np.empty(0)

@@ -94,8 +94,8 @@ async def test_a_byte_lost_at_any_count_of_the_kit_gives_no_false_sample():
     whole = simulator._generate
 
     def losing_bytes(count):
-        """The kit's counter has 64 values, and 641 steps through them all."""
-        data = whole(count)
+        """641 steps through all 64 values of the kit's counter, and every place in a read."""
+        data = whole(min(count, 7))
         starts = range(0, len(data), 4)
         return b"".join(data[at + (next(words) % 641 == 640) : at + 4] for at in starts)
 
