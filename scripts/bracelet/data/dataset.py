@@ -98,7 +98,10 @@ def load_dataset(
 
 def fingerprint(recording: Recording) -> bytes:
     """The same for recordings with the same samples."""
-    return hashlib.sha256(np.ascontiguousarray(recording.samples).data).digest()
+    digest = hashlib.sha256(np.ascontiguousarray(recording.samples).data)
+    if recording.emg is not None:
+        digest.update(np.ascontiguousarray(recording.emg).data)
+    return digest.digest()
 
 
 def marks(recordings: Iterable[Recording]) -> set[str]:

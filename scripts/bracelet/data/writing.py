@@ -7,9 +7,16 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from bracelet.channels import CHANNELS
+from bracelet.boards import Board
+from bracelet.channels import CHANNELS, EMG, KNOWN_CHANNELS
 from bracelet.data.labels import STANDARD_LABELS
-from bracelet.data.recording import FORMAT_VERSION, MAX_DURATION_S, Recording
+from bracelet.data.recording import (
+    EMG_FORMAT_VERSION,
+    FORMAT_VERSION,
+    MAX_DURATION_S,
+    Recording,
+    count_limit,
+)
 from bracelet.errors import InputError, StorageError
 from bracelet.files import write_atomically
 
@@ -50,6 +57,9 @@ def write_recording(recording: Recording, path: str | Path) -> None:
         raise InputError(
             f"A recording holds at most {MAX_DURATION_S // 3600} hours. Save it in parts."
         )
+    limit = count_limit(EMG[0])
+    if (emg := recording.emg) is not None and not -limit <= emg.min() <= emg.max() < limit:
+        raise InputError(f"The EMG for {path} is beyond any converter's range. Check its scale.")
     write_atomically(path, map(str.encode, _text(recording, path)), overwrite=False)
 
 
@@ -57,12 +67,25 @@ def _text(recording: Recording, path: Path) -> Iterator[str]:
     """The file in pieces, so that a long recording takes no more memory than a short one."""
     header = _header(recording, path).items()
     yield "{\n" + ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in header)
-    for name, column in zip(CHANNELS, recording.samples.T, strict=True):
+    for name in _listed(recording):
+        column = recording.values(name)
         yield f',\n"{name}": ['
         for start in range(0, len(column) if name in recording.channels else 0, _PIECE):
             yield "," * bool(start) + ",".join(map(str, column[start : start + _PIECE].tolist()))
         yield "]"
     yield "\n}\n"
+
+
+def _listed(recording: Recording) -> tuple[str, ...]:
+    """The twelve are always there: by them, a reader of version 1 knows a newer recording."""
+    return CHANNELS if recording.emg is None else KNOWN_CHANNELS
+
+
+def _format(recording: Recording) -> dict[str, object]:
+    if recording.emg is None:
+        return {"format_version": FORMAT_VERSION}
+    groups = Board.of("", recording.channels).groups
+    return {"format_version": EMG_FORMAT_VERSION, "groups": list(map(dataclasses.asdict, groups))}
 
 
 def _header(recording: Recording, path: Path) -> dict[str, object]:
@@ -75,7 +98,7 @@ def _header(recording: Recording, path: Path) -> dict[str, object]:
         "source": recording.source,
         "activity": recording.activity,
         "custom_labels": sorted({recording.gesture, *recording.labels} - STANDARD_LABELS),
-        "absent_channels": [name for name in CHANNELS if name not in recording.channels],
+        "absent_channels": [name for name in _listed(recording) if name not in recording.channels],
         "intervals": [
             {"start_s": float(start_s), "end_s": float(end_s), "label": label}
             for start_s, end_s, label in recording.intervals
@@ -91,7 +114,7 @@ def _header(recording: Recording, path: Path) -> dict[str, object]:
         "file_path": f"{folder}/{path.name}",
         "recording_length": recording.duration_s,
         "error_found": bool(recording.error_found),
-        "format_version": FORMAT_VERSION,
+        **_format(recording),
         **{key: value for key, value in additions.items() if value},
     }
 

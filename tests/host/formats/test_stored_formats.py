@@ -4,13 +4,14 @@ import shutil
 from pathlib import Path
 
 from bracelet import protocol
-from bracelet.data import load_recording
+from bracelet.data import load_recording, write_recording
 from bracelet.keys import load_profile
 from bracelet.keys.bindings import encode_bindings
 from bracelet.model import load_model, self_test_outputs
 from bracelet.power import load_plan
 
 V1 = Path(__file__).with_name("v1")
+V2 = V1.with_name("v2")
 
 
 def test_a_model():
@@ -23,6 +24,22 @@ def test_a_recording():
     recording = load_recording(V1 / "recording.json")
     assert (recording.intervals, recording.gaps) == (((0, 0.02, "Zoë"),), ((0.01, 0.015),))
     assert recording.samples[0, [0, 2, 11]].tolist() == [-175, 16290, 79]
+
+
+def test_a_recording_without_emg_is_still_written_as_version_1(tmp_path):
+    write_recording(load_recording(V1 / "recording.json"), again := tmp_path / "recording.json")
+    ours, theirs = (path.read_text().splitlines() for path in (again, V1 / "recording.json"))
+    assert [line for line in ours if not line.startswith(('"file_', '"person'))] == [
+        line for line in theirs if not line.startswith(('"file_', '"person'))
+    ]
+
+
+def test_a_recording_with_emg():
+    recording = load_recording(V2 / "recording.json")
+    assert recording.channels == ("acc_x", "acc_y", "acc_z", "qvar_ch0", "emg_ch0", "emg_ch7")
+    assert (recording.samples.shape, recording.emg.shape) == ((6, 12), (12, 8))
+    assert recording.values("emg_ch7")[:3].tolist() == [-8388608, 8388607, 21]
+    assert recording.intervals == ((0, 0.02, "Zoë"),)
 
 
 def test_a_key_profile():
