@@ -4,6 +4,7 @@ import csv
 import logging
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from zipfile import BadZipFile
 
@@ -37,19 +38,28 @@ PUBLIC_SETS: dict[str, tuple[str, Callable[[Member], Iterator[Recording]]]] = {
     "wisdm-watch": (wisdm_watch.FILES, wisdm_watch.read),
 }
 """The names of each set's files, as a regular expression, and its reader."""
+_AS_EMG = {
+    "myo-wrist": partial(myo_wrist.read, emg=True),
+    "psl-myo": partial(psl_myo.read, emg=True),
+}
 
 
 def read_public(
-    kind: str, source: str | Path, *, progress: Progress = silent
+    kind: str, source: str | Path, *, emg: bool = False, progress: Progress = silent
 ) -> Iterator[Recording]:
     """The recordings in a copy of a public set, whether or not its files are in archives.
 
-    A damaged file is left out with a warning, unless there is no other.
+    A damaged file is left out with a warning, unless there is no other. With `emg`, a set's EMG is
+    kept as EMG, where otherwise its envelopes stand in for QVAR.
     """
     if kind not in PUBLIC_SETS:
         kinds = ", ".join([*PUBLIC_SETS, "csv", "edge-impulse"])
         raise InputError(f"There is no kind {kind!r}. Choose from {kinds}.")
     pattern, read = PUBLIC_SETS[kind]
+    if emg:
+        if kind not in _AS_EMG:
+            raise InputError(f"{kind} holds no EMG. --emg is for {' and '.join(_AS_EMG)}.")
+        read = _AS_EMG[kind]
     found, damaged = False, []
     for member in with_companions(members(Path(source), pattern, progress)):
         try:
@@ -71,7 +81,12 @@ def read_public(
 
 
 def import_public(
-    kind: str, source: str | Path, dataset: str | Path, *, progress: Progress = silent
+    kind: str,
+    source: str | Path,
+    dataset: str | Path,
+    *,
+    emg: bool = False,
+    progress: Progress = silent,
 ) -> Added:
     """Save `read_public` in a folder."""
-    return add_recordings(read_public(kind, source, progress=progress), dataset)
+    return add_recordings(read_public(kind, source, emg=emg, progress=progress), dataset)

@@ -1,22 +1,22 @@
 """From other sensors' signals to the bracelet's rate and units."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import uniform_filter1d
+from scipy.signal import firwin, resample_poly
 
-from bracelet.channels import CHANNELS, SAMPLE_RATE_HZ, Samples
+from bracelet.channels import CHANNELS, EMG_RATE_HZ, SAMPLE_RATE_HZ, Samples
 from bracelet.data.recording import to_counts
 
 Array = NDArray[np.float64]
 
 _BLOCK = 20_000
-_EMG_RATE_HZ = 200
-_ENVELOPE_S = 0.1
-_PODS = (0, 1, 3, 4, 5, 7)  # six of the Myo's eight, spread round the arm
-_LSB_PER_EMG_COUNT = 250  # brings a firm contraction to the size of a QVAR gesture
+_SINC_LOBES = 24  # on each side: flat to nine tenths of the band, and 80 dB down as far above it
+_SINC_WINDOW = ("kaiser", 8.0)
 
 
 def usual_step(times: Array) -> float:
@@ -45,11 +45,17 @@ def resample_even(values: Array, rate_hz: float, count: int | None = None) -> Ar
     return resample(np.arange(len(values)) / rate_hz, values, count)
 
 
-def emg_as_qvar(emg: Array) -> Array:
-    """The envelopes of six of a Myo's eight channels, at 240 Hz."""
-    width = round(_ENVELOPE_S * _EMG_RATE_HZ)
-    envelopes = uniform_filter1d(np.abs(emg[:, _PODS]), width, axis=0, mode="nearest")
-    return resample_even(envelopes * _LSB_PER_EMG_COUNT, _EMG_RATE_HZ)
+def resample_emg(values: Array, rate_hz: float, count: int) -> Array:
+    """`count` rows at 500 Hz of an evenly sampled waveform, without aliases or images."""
+    ratio = Fraction(EMG_RATE_HZ / rate_hz).limit_denominator(2000)
+    if ratio != 1:
+        widest = max(ratio.numerator, ratio.denominator)
+        taps = firwin(2 * _SINC_LOBES * widest + 1, 1 / widest, window=_SINC_WINDOW)
+        level = values.mean(0)  # an electrode's offset would leak through the stop band
+        values = level + resample_poly(
+            values - level, ratio.numerator, ratio.denominator, window=taps, padtype="edge"
+        )
+    return np.pad(values[:count], ((0, max(count - len(values), 0)), (0, 0)), "edge")
 
 
 def assemble(parts: Mapping[tuple[str, ...], Array]) -> tuple[Samples, tuple[str, ...]]:

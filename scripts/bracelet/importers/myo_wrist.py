@@ -1,17 +1,17 @@
 """myo-readings-dataset, by its author and contributors: wrist gestures held for five seconds."""
 
+import dataclasses
 from collections.abc import Iterator
 
 import numpy as np
 
-from bracelet.channels import QVAR
 from bracelet.data import NO_GESTURE, Interval, Recording
-from bracelet.importers.converting import assemble, emg_as_qvar, runs
+from bracelet.importers import myo
+from bracelet.importers.converting import runs
 from bracelet.importers.sources import Member
 
 FILES = r"(?P<person>\w+)-(?P<sitting>\d+)/(?P<gesture>[0-7])\.txt"
 
-_RATE_HZ = 200
 _SHORTEST_S = 2  # a file can end just after a cue
 _LABELS = (
     NO_GESTURE,
@@ -25,17 +25,19 @@ _LABELS = (
 )
 
 
-def read(member: Member) -> Iterator[Recording]:
+def read(member: Member, *, emg: bool = False) -> Iterator[Recording]:
     rows = np.array(member.rows(), float, ndmin=2)
     label = _LABELS[int(member.fields["gesture"])]
     holds = runs(rows[:, 8] != 0)
-    if holds and holds[-1][1] == len(rows) and len(rows) - holds[-1][0] < _SHORTEST_S * _RATE_HZ:
+    if holds and holds[-1][1] == len(rows) and len(rows) - holds[-1][0] < _SHORTEST_S * myo.RATE_HZ:
         rows = rows[: holds.pop()[0]]
-    yield Recording(
-        *assemble({QVAR: emg_as_qvar(rows[:, :8])}),
+    yield dataclasses.replace(
+        myo.recording(rows[:, :8], {}, emg=emg),
         gesture=label,
         person=f"myo_{member.fields['person']}",
         sitting=member.fields["sitting"],
-        intervals=tuple(Interval(start / _RATE_HZ, end / _RATE_HZ, label) for start, end in holds),
+        intervals=tuple(
+            Interval(start / myo.RATE_HZ, end / myo.RATE_HZ, label) for start, end in holds
+        ),
         source="myo-wrist",
     )

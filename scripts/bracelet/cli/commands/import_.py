@@ -35,6 +35,9 @@ def import_(
     ] = None,
     person: Annotated[str, typer.Option(help="Who was recorded.")] = "",
     sitting: Annotated[str, typer.Option(help="Which sitting it was.")] = "",
+    emg: Annotated[
+        bool, typer.Option("--emg", help="Keep a Myo's EMG as EMG, not as envelopes for QVAR.")
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Turn your own logs, or a public set, into recordings.
@@ -72,7 +75,7 @@ def import_(
                 progress=progress,
             )
         else:
-            added = importers.import_public(kind, source, dest, progress=progress)
+            added = importers.import_public(kind, source, dest, emg=emg, progress=progress)
     if as_json:
         output.print_json(added)
     else:
