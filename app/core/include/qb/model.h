@@ -20,6 +20,7 @@ enum {
 	QB_MODEL_VERSION = 2,
 	QB_MODEL_DESCRIPTION_VERSION = 1,
 	QB_MODEL_SIMULATED = 0x01, /* a flag: it was trained on simulated signals */
+	QB_MODEL_GRASP = 0x02,     /* a flag: it is a grasp detector, as in qb/grasp.h */
 	QB_MAX_LABEL_BYTES = 500,  /* of all labels together */
 };
 
