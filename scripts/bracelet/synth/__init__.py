@@ -3,11 +3,13 @@
 from bracelet.synth.cohort import simulate_dataset, synthesize
 from bracelet.synth.conditions import Conditions
 from bracelet.synth.disturbances import DISTURBANCE_GROUPS, DISTURBANCES
+from bracelet.synth.grasping import REACHES
 from bracelet.synth.wearer import Wearer
 
 __all__ = [
     "DISTURBANCES",
     "DISTURBANCE_GROUPS",
+    "REACHES",
     "Conditions",
     "Wearer",
     "simulate_dataset",

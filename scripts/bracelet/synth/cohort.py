@@ -12,7 +12,8 @@ from bracelet.errors import InputError
 from bracelet.progress import Progress, silent
 from bracelet.synth.conditions import Conditions
 from bracelet.synth.disturbances import select_disturbances
-from bracelet.synth.wearer import Wearer
+from bracelet.synth.grasping import REACHES
+from bracelet.synth.wearer import Wearer, electrodes_of
 
 MAX_PEOPLE = 500
 _EVERYDAY_PART_S = 60.0
@@ -33,6 +34,8 @@ def simulate_dataset(
     disturbances: str | Iterable[str] | None = None,
     leave_out: str | Iterable[str] = (),
     disturbed_s: float = 180.0,
+    board: str = "bracelet",
+    grasps: bool = False,
     progress: Progress = silent,
 ) -> Iterator[Recording]:
     """For each person, `takes` of each gesture and `everyday_s` of none, shared among sittings.
@@ -40,6 +43,7 @@ def simulate_dataset(
     The people are `Wearer(seed)`, `Wearer(seed + 1)` and so on. Every sitting has the given
     `conditions`, or with `harsh` draws its own. Each person also meets `disturbed_s` of the
     `disturbances`, in turn, but for those in `leave_out`: by default all when `harsh`, else none.
+    With `grasps`, the takes are of `REACHES` in place of the ten gestures.
     """
     if not 1 <= people <= MAX_PEOPLE:
         raise InputError(f"Cannot simulate {people} people. Choose from 1 to {MAX_PEOPLE}.")
@@ -65,23 +69,24 @@ def simulate_dataset(
                 number,
                 sitting=sitting + 1,
                 person=f"user_{number + 1:02}",
-                conditions=_harsh(number, sitting) if harsh else conditions,
+                conditions=_harsh(number, sitting, board) if harsh else conditions,
+                board=board,
             )
             for _ in range(sitting, takes, sittings):
-                yield from map(wearer.take, GESTURES)
+                yield from map(wearer.reach, REACHES) if grasps else map(wearer.take, GESTURES)
             for _ in range(parts):
                 yield wearer.everyday(everyday_s / sittings / parts)
             for kind in islice(kinds, spells):
                 yield wearer.everyday(disturbed_s / sittings / spells, kind)
 
 
-def _harsh(person: int, sitting: int) -> Conditions | None:
+def _harsh(person: int, sitting: int, board: str) -> Conditions | None:
     """A person keeps to one wrist. Some sittings are ideal, so that a model knows those too."""
     left = np.random.default_rng([person, 3]).random() < _LEFT_SHARE
     random = np.random.default_rng([person, 4, sitting])
     if random.random() < _IDEAL_SHARE:
         return Conditions(wrist="left") if left else None
-    return Conditions.draw(random, "left" if left else "right")
+    return Conditions.draw(random, "left" if left else "right", electrodes_of(board))
 
 
 def synthesize(
@@ -97,6 +102,8 @@ def synthesize(
     disturbances: str | Iterable[str] | None = None,
     leave_out: str | Iterable[str] = (),
     disturbed_s: float = 180.0,
+    board: str = "bracelet",
+    grasps: bool = False,
     progress: Progress = silent,
 ) -> Added:
     """Save `simulate_dataset` in a folder."""
@@ -111,6 +118,8 @@ def synthesize(
         disturbances=disturbances,
         leave_out=leave_out,
         disturbed_s=disturbed_s,
+        board=board,
+        grasps=grasps,
         progress=progress,
     )
     return add_recordings(recordings, dataset)

@@ -1,10 +1,10 @@
 """Where a band is worn, and how well."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from bracelet.channels import QVAR
+from bracelet.channels import EMG, QVAR
 from bracelet.errors import InputError
 from bracelet.synth.scene import Random, between
 
@@ -14,8 +14,9 @@ _FAULTS = ("loose", "railed", "flat", "bridged")
 
 @dataclass(frozen=True)
 class Conditions:
-    """What holds for a whole sitting. Electrodes are numbered as their QVAR channels are.
+    """What holds for a whole sitting.
 
+    Electrodes are numbered as their channels are: of EMG on a board that has it, or else of QVAR.
     Under any conditions, even these defaults, taps and snaps also ring through the wrist.
     """
 
@@ -54,11 +55,19 @@ class Conditions:
             len(self.drifts) != len(QVAR) or not all(abs(each) <= 0.1 for each in self.drifts)
         ):
             raise InputError(f"Give {len(QVAR)} drifts, each from -0.1 to 0.1.")
+        self.check_electrodes(len(EMG))
+
+    def check_electrodes(self, count: int) -> None:
         for fault in _FAULTS:
-            if unknown := set(getattr(self, fault)) - set(range(len(QVAR))):
+            if unknown := set(getattr(self, fault)) - set(range(count)):
                 raise InputError(
-                    f"There is no electrode {unknown.pop()}. Choose from 0 to {len(QVAR) - 1}."
+                    f"There is no electrode {unknown.pop()}. Choose from 0 to {len(QVAR) - 1}, "
+                    f"or to {len(EMG) - 1} on the EMG board."
                 )
+
+    def without_faults(self) -> Self:
+        sound: dict[str, Any] = dict.fromkeys(_FAULTS, ())
+        return replace(self, **sound)
 
     @classmethod
     def parse(cls, text: str) -> Self:
@@ -81,10 +90,10 @@ class Conditions:
         return cls(**values)
 
     @classmethod
-    def draw(cls, random: Random, wrist: str = "right") -> Self:
+    def draw(cls, random: Random, wrist: str = "right", electrodes: int = len(QVAR)) -> Self:
         """A sitting as life might have it, or worse: always hum, and often a bad electrode."""
         faults: dict[str, Any] = dict.fromkeys(_FAULTS, ())
-        for electrode in random.permutation(len(QVAR))[: random.choice(3, p=(0.55, 0.37, 0.08))]:
+        for electrode in random.permutation(electrodes)[: random.choice(3, p=(0.55, 0.37, 0.08))]:
             faults[random.choice(_FAULTS, p=(0.45, 0.25, 0.15, 0.15))] += (int(electrode),)
         return cls(
             hum_lsb=between(70, 1000, random)

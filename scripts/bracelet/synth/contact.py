@@ -16,7 +16,7 @@ class Contact:
 
     def __init__(self, conditions: Conditions, random: Random) -> None:
         self._conditions = conditions
-        self._mains = Mains(conditions, random)
+        self.mains = Mains(conditions, random)
         self.sharing = random.lognormal(0, 0.2, len(QVAR))
         """How much of the body's charge each channel sees."""
         self._loose_gain = random.uniform(0.05, 0.4, len(QVAR))
@@ -33,12 +33,13 @@ class Contact:
     def spoil(self, signal: Array, floor: Array, scene: Scene, random: Random) -> Array:
         """The channels, from the skin's `signal` and the sensors' own noise and offset."""
         conditions, count = self._conditions, scene.count
-        hum = self._mains.hum(scene, random) if conditions.hum_lsb else np.zeros_like(signal)
+        hum = self.mains.hum(scene, random) if conditions.hum_lsb else np.zeros_like(signal)
         for n in conditions.bridged:
             both = [n, (n + 1) % len(QVAR)]
             signal[:, both] = signal[:, both].mean(axis=1, keepdims=True)
         for n in conditions.loose:
-            signal[:, n] = self._loose_gain[n] * signal[:, n] + self._crackle(n, scene, random)
+            noise = self._loose_lsb[n] * crackle(scene, random)
+            signal[:, n] = self._loose_gain[n] * signal[:, n] + noise
             hum[:, n] *= 2 * np.exp(0.7 * taper(count, 0.2) * wander(count, 0.25, random))
         channels = signal + hum + floor
         for n in conditions.railed:
@@ -47,11 +48,12 @@ class Contact:
             channels[:, n] = floor[:, n].mean() + random.normal(0, 0.7, count)
         return channels
 
-    def _crackle(self, electrode: int, scene: Scene, random: Random) -> Array:
-        """A floating input drifts, and jumps when it touches, which movement makes it do more."""
-        count = scene.count
-        speed = np.abs(np.diff(scene.motion, axis=0, prepend=0)).sum(axis=1) * SAMPLE_RATE_HZ
-        touches = chances(count, 1.5 + np.minimum(speed, 6), random) * signs(count, random)
-        noise = leak(touches, 0.1) + 0.5 * wander(count, 0.15, random)
-        noise += random.normal(0, 0.04, count)
-        return self._loose_lsb[electrode] * noise
+
+def crackle(scene: Scene, random: Random) -> Array:
+    """A floating input drifts, and jumps when it touches, which movement makes it do more."""
+    count = scene.count
+    speed = np.abs(np.diff(scene.motion, axis=0, prepend=0)).sum(axis=1) * SAMPLE_RATE_HZ
+    touches = chances(count, 1.5 + np.minimum(speed, 6), random) * signs(count, random)
+    noise = leak(touches, 0.1) + 0.5 * wander(count, 0.15, random)
+    noise += random.normal(0, 0.04, count)
+    return noise

@@ -20,16 +20,16 @@ class Mains:
     def __init__(self, conditions: Conditions, random: Random) -> None:
         sensors = len(QVAR)
         nominal_hz = random.choice((50, 60))
-        hz = (conditions.mains_hz or nominal_hz) * (1 + random.uniform(-1, 1) * _GRID_ERROR)
+        self.hz = (conditions.mains_hz or nominal_hz) * (1 + random.uniform(-1, 1) * _GRID_ERROR)
         drifts = random.uniform(-1, 1, sensors) * _CLOCK_ERROR
         self._clocks = 1 + np.array(conditions.drifts or drifts)
-        self._cycles_per_sample = hz / SAMPLE_RATE_HZ / self._clocks
+        self._cycles_per_sample = self.hz / SAMPLE_RATE_HZ / self._clocks
         self._slipping = conditions.slipping
         self._phases = random.uniform(0, 2 * np.pi, sensors)
 
         overtones = _HARMONICS * conditions.harmonics * random.uniform(0.2, 1, len(_HARMONICS))
         shape = np.append(1, overtones * np.exp(2j * np.pi * random.random(len(overtones))))
-        self._shape = (np.sqrt(2) * shape / np.linalg.norm(shape)).astype(np.complex64)
+        self.shape = (np.sqrt(2) * shape / np.linalg.norm(shape)).astype(np.complex64)
         levels = random.lognormal(0, 0.25, sensors)
         self._levels = conditions.hum_lsb * levels / np.sqrt(np.mean(levels**2))
 
@@ -52,9 +52,14 @@ class Mains:
         phase = (2 * np.pi * (sample * step % 1) + self._phases + shift[:, None]).astype(np.float32)
         turn = np.cos(phase) + 1j * np.sin(phase)
         wave = np.zeros_like(turn)
-        for harmonic in self._shape[::-1]:
+        for harmonic in self.shape[::-1]:
             wave = (wave + harmonic) * turn
-        shared = scene.field + 0.15 * ends * wander(count, 2.0, random)
-        swell = scene.motion @ self._swell + shared[:, None]
-        hum: Array = wave.real * self._levels * np.exp(_MOST_SWELL * np.tanh(swell / _MOST_SWELL))
+        hum: Array = wave.real * self._levels * self.swell(scene, random)
         return hum
+
+    def swell(self, scene: Scene, random: Random) -> Array:
+        """How many times stronger each sensor's hum is than at rest."""
+        shared = scene.field + 0.15 * taper(scene.count, 1.0) * wander(scene.count, 2.0, random)
+        swell = scene.motion @ self._swell + shared[:, None]
+        times: Array = np.exp(_MOST_SWELL * np.tanh(swell / _MOST_SWELL))
+        return times

@@ -19,7 +19,7 @@ from bracelet.synth.scene import Random, Scene, respond, ring
 
 # For each joint of the hand: where round the wrist the tendons that flex and extend it lie, in
 # degrees from the back of the wrist towards the thumb, and how far they lift the skin.
-_TENDONS = np.array(
+TENDONS = np.array(
     [
         (170, 20, 1.5),  # wrist
         (80, 275, 1.2),  # deviation
@@ -55,21 +55,21 @@ class Band:
     ) -> None:
         self._contact = contact
         self._side = -1 if left else 1
-        self._turn = person.normal(0, 0.12) + sitting.normal(0, 0.07)
+        self.turn = person.normal(0, 0.12) + sitting.normal(0, 0.07)
         self._forearm_m = person.normal(0.25, 0.02)
-        self._mains_hz = person.choice((50, 60))
+        self.mains_hz = person.choice((50, 60))
         self._posture = person.normal(0, 0.2, 2) + sitting.normal(0, 0.15, 2)
         self._offsets = sitting.uniform(0, 3, len(QVAR)) * LSB_PER_MV
         self._hum_phases = sitting.uniform(0, 2 * np.pi, len(QVAR))
 
-        tendons = np.radians(_TENDONS[:, :2].T + person.normal(0, 5, (2, len(_TENDONS)))).ravel()
-        pairs = np.linspace(0, 2 * np.pi, len(QVAR), endpoint=False) + self._turn
+        tendons = np.radians(TENDONS[:, :2].T + person.normal(0, 5, (2, len(TENDONS)))).ravel()
+        pairs = np.linspace(0, 2 * np.pi, len(QVAR), endpoint=False) + self.turn
         plus, minus = (
             np.exp(_SKIN_FOCUS * (np.cos(pairs + side - self._side * tendons[:, None]) - 1))
             for side in (_PAIR_HALF_ANGLE, -_PAIR_HALF_ANGLE)
         )
         pressure = person.lognormal(0, 0.2) * sitting.lognormal(0, 0.12, len(QVAR))
-        self._coupling = np.tile(_TENDONS[:, 2], 2)[:, None] * (plus - minus) * pressure
+        self._coupling = np.tile(TENDONS[:, 2], 2)[:, None] * (plus - minus) * pressure
 
     def knock(self, scene: Scene, sample: int, knock: Knock, random: Random) -> None:
         """The blow runs up the finger's tendon, so the electrodes over it feel it most."""
@@ -97,21 +97,21 @@ class Band:
         return to_counts(np.hstack([acc_g * LSB_PER_G, gyro_dps * LSB_PER_DPS, qvar]))
 
     def _skin(self, motion: Array) -> Array:
-        hand = motion[:, : len(_TENDONS)]
+        hand = motion[:, : len(TENDONS)]
         pull = np.hstack([np.maximum(hand, 0), np.maximum(-hand, 0)])
         # Skin gives only so far.
         skin: Array = _SKIN_LSB * np.tanh(_SKIN_STRAIN * pull @ self._coupling)
         return skin
 
     def _noise(self, count: int, random: Random) -> Array:
-        cycles = self._mains_hz * np.arange(count)[:, None] / SAMPLE_RATE_HZ
+        cycles = self.mains_hz * np.arange(count)[:, None] / SAMPLE_RATE_HZ
         hum = np.sqrt(2 * _HUM_SHARE) * np.sin(2 * np.pi * cycles + self._hum_phases)
         noise: Array = hum + random.normal(0, np.sqrt(1 - _HUM_SHARE), hum.shape)
         return noise * PROTOTYPE_NOISE_LSB
 
     def _inertia(self, motion: Array, up: Array) -> tuple[Array, Array]:
         """Acceleration and rotation: x towards the hand, z out of the back of the wrist."""
-        roll = self._side * (motion[:, ROLL] + self._posture[0]) + self._turn
+        roll = self._side * (motion[:, ROLL] + self._posture[0]) + self.turn
         pitch = motion[:, PITCH] + self._posture[1]
         yaw = self._side * motion[:, YAW]
         (sr, sp, sy), (cr, cp, cy) = np.sin([roll, pitch, yaw]), np.cos([roll, pitch, yaw])

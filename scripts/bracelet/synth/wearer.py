@@ -1,18 +1,23 @@
-"""A simulated person with the bracelet on."""
+"""A simulated person with a band on."""
 
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from bracelet.channels import SAMPLE_RATE_HZ
+from bracelet.boards import Board, board_named
+from bracelet.channels import CHANNELS, EMG, QVAR, SAMPLE_RATE_HZ
 from bracelet.data.labels import NO_GESTURE, standard_label
 from bracelet.data.recording import MAX_DURATION_S, TAKE_S, Interval, Recording
 from bracelet.errors import InputError
 from bracelet.synth.conditions import Conditions
 from bracelet.synth.contact import Contact
 from bracelet.synth.disturbances import DISTURBANCES, disturbance
+from bracelet.synth.electrodes import Electrodes
 from bracelet.synth.everyday import ACTIVITIES, episode, medley
+from bracelet.synth.grasping import reach_out
+from bracelet.synth.mains import Mains
 from bracelet.synth.motion import Array, Joint, movement_of, still, trace
+from bracelet.synth.muscles import Forearm
 from bracelet.synth.scene import Scene
 from bracelet.synth.sensing import TAIL_S, Band
 from bracelet.synth.waking import WAKE_GESTURE, waking_scene
@@ -26,6 +31,7 @@ class Wearer:
     Every recording starts and ends in the same rest, so any of them can follow any other. Each
     call gives a new performance, and the same calls on a new `Wearer` give the same ones again.
     Without `conditions` the skin and the room are ideal. With them, the movements stay the same.
+    Recordings have the channels of the `board`, and it does not change the movements either.
     """
 
     def __init__(
@@ -35,6 +41,7 @@ class Wearer:
         sitting: int = 1,
         person: str = "",
         conditions: Conditions | None = None,
+        board: str | Board = "bracelet",
     ) -> None:
         if seed < 0 or sitting < 0:
             raise InputError("A simulated wearer's seed and sitting must not be negative.")
@@ -45,15 +52,29 @@ class Wearer:
         self._chance = np.random.default_rng([seed, 2, sitting])
         self._left = conditions is not None and conditions.wrist == "left"
         self._ideal = conditions is None
-        contact = Contact(conditions, self._chance) if conditions else None
+        self._channels = channels_of(board)
+        has_emg = not set(EMG).isdisjoint(self._channels)
+        contact = None
+        if conditions:
+            conditions.check_electrodes(electrodes_of(board))
+            contact = Contact(conditions.without_faults() if has_emg else conditions, self._chance)
         self._band = Band(traits, self._random, contact, left=self._left)
         self._pace = float(np.clip(traits.lognormal(0, 0.1), 0.8, 1.25))
         self._reach = traits.lognormal(0, 0.12) * traits.lognormal(0, 0.1, len(Joint))
+        self._firing = np.random.default_rng([seed, 5, sitting])
+        self._electrodes = None
+        if has_emg:
+            body, fit = np.random.default_rng([seed, 6]), np.random.default_rng([seed, 7, sitting])
+            forearm = Forearm(body, fit, self._band.turn, -1 if self._left else 1)
+            room = conditions or Conditions(mains_hz=int(self._band.mains_hz))
+            quiet = Mains(room, fit)
+            self._electrodes = Electrodes(forearm, contact.mains if contact else quiet, room, fit)
 
     def vary(self, seed: int) -> None:
         """Perform differently from here on, with the band as it is."""
         self._random = np.random.default_rng(seed)
         self._chance = np.random.default_rng([seed, 2])
+        self._firing = np.random.default_rng([seed, 5])
 
     def rest(self, seconds: float) -> Recording:
         """Keeping still."""
@@ -106,6 +127,14 @@ class Wearer:
         motion = np.pad(motion, ((0, -len(motion) % _BEAT), (0, 0)))
         return self._record(Scene(motion), intervals=tuple(intervals))
 
+    def reach(self, purpose: str = "grasp") -> Recording:
+        """One of `REACHES`. Its interval is when the hand acts, holds and lets go."""
+        movement, acting = reach_out(purpose, self._pace, self._reach, self._random)
+        before = len(still(self._random.uniform(1.2, 1.8)))
+        after = SAMPLE_RATE_HZ + -(before + len(movement)) % _BEAT
+        made = _interval(before + acting.start, movement[acting], purpose)
+        return self._record(Scene(np.pad(movement, ((before, after), (0, 0)))), purpose, (made,))
+
     def wake(self, up: Sequence[float] = (0, 0, 1)) -> Recording:
         """The wake gesture, between pauses. It is the one interval, though it is no label.
 
@@ -129,8 +158,16 @@ class Wearer:
             if not self._ideal and (knock := movement_of(label).knock):
                 sample = round((start_s + knock.when * (end_s - start_s)) * SAMPLE_RATE_HZ)
                 self._band.knock(scene, sample, knock, self._chance)
+        samples = self._band.sense(scene, self._random, self._chance)
+        samples[:, [name not in self._channels for name in CHANNELS]] = 0
+        emg = None
+        if self._electrodes:
+            emg = self._electrodes.sense(scene, self._firing, self._chance)
+            emg[:, [name not in self._channels for name in EMG]] = 0
         return Recording(
-            self._band.sense(scene, self._random, self._chance),
+            samples,
+            self._channels,
+            emg=emg,
             gesture=gesture,
             person=self._person,
             sitting=self._sitting,
@@ -139,6 +176,15 @@ class Wearer:
             source="synth",
             activity=activity,
         )
+
+
+def channels_of(board: str | Board) -> tuple[str, ...]:
+    return (board_named(board) if isinstance(board, str) else board).channels
+
+
+def electrodes_of(board: str | Board) -> int:
+    """How many electrodes `Conditions` can name."""
+    return len(QVAR if set(EMG).isdisjoint(channels_of(board)) else EMG)
 
 
 def _interval(start: int, movement: Array, gesture: str) -> Interval:

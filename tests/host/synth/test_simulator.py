@@ -160,7 +160,7 @@ def test_conditions_are_read_from_words():
         ("hum=nan", "from 0 to"),
         ("hum=-1", "from 0 to"),
         ("mains=55", "50 or 60"),
-        ("loose=6", "no electrode 6"),
+        ("loose=8", "no electrode 8"),
         ("loose=1,loose=2", "loose=2\\+3"),
         ("wrist=both", "left or right"),
     ],

@@ -39,6 +39,10 @@ def synth(
         list[str] | None, typer.Option(help="A disturbance to keep for testing.")
     ] = None,
     disturbed: Annotated[float, typer.Option(help="Seconds of disturbances, for each.")] = 180.0,
+    board: Annotated[str, typer.Option(help="Whose channels: bracelet or emg.")] = "bracelet",
+    grasps: Annotated[
+        bool, typer.Option("--grasps", help="Grasps and look-alikes, in place of the ten gestures.")
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Make a dataset of simulated wearers.
@@ -60,6 +64,8 @@ def synth(
             disturbances=disturbance or None,
             leave_out=leave_out or (),
             disturbed_s=disturbed,
+            board=board,
+            grasps=grasps,
             progress=progress,
         )
     if as_json:
