@@ -5,6 +5,7 @@ from bracelet.power.estimating import Estimate, day_ma, estimate, prototype_esti
 from bracelet.power.meter import Meter
 from bracelet.power.phases import STATES, bring_into
 from bracelet.power.plan import Phase, Plan, load_plan
+from bracelet.power.reader import Reader, ReaderEstimate, estimate_reader
 from bracelet.power.results import PhaseResult
 from bracelet.power.session import run_plan
 from bracelet.power.tally import Measurement
@@ -17,10 +18,13 @@ __all__ = [
     "Phase",
     "PhaseResult",
     "Plan",
+    "Reader",
+    "ReaderEstimate",
     "analyze",
     "bring_into",
     "day_ma",
     "estimate",
+    "estimate_reader",
     "load_plan",
     "prototype_estimates",
     "run_plan",
