@@ -1,9 +1,10 @@
 """What is in a dataset, and what is wrong with it."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from bracelet.boards import ANY_BOARD
 from bracelet.data.dataset import Problem, find_recordings, survey
 from bracelet.progress import Progress, silent
 
@@ -17,15 +18,19 @@ class Inventory:
     """How often each person made each gesture."""
     gestures: dict[str, int]
     problems: list[Problem]
+    groups: dict[str, int] = field(default_factory=dict)
+    """How many recordings have any of each group of channels, such as "emg"."""
 
 
 def check_dataset(*paths: str | Path, progress: Progress = silent) -> Inventory:
     """Read every file. One that is bad never hides the others."""
     problems: list[Problem] = []
     people: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    groups: Counter[str] = Counter()
     durations_s = []
     for recording in survey(find_recordings(*paths), problems.append, progress):
         people[recording.person].update(recording.labels)
+        groups.update({ANY_BOARD.group_of(channel).name for channel in recording.channels})
         durations_s.append(recording.duration_s)
     return Inventory(
         recordings=len(durations_s),
@@ -33,4 +38,5 @@ def check_dataset(*paths: str | Path, progress: Progress = silent) -> Inventory:
         people={person: dict(sorted(people[person].items())) for person in sorted(people)},
         gestures=dict(sorted(sum(people.values(), Counter[str]()).items())),
         problems=problems,
+        groups={group.name: groups[group.name] for group in ANY_BOARD.groups if groups[group.name]},
     )

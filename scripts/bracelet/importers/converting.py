@@ -1,12 +1,13 @@
 """From other sensors' signals to the bracelet's rate and units."""
 
+import functools
 from collections.abc import Mapping
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import map_coordinates, uniform_filter1d
 from scipy.signal import firwin, resample_poly
 
 from bracelet.channels import CHANNELS, EMG_RATE_HZ, SAMPLE_RATE_HZ, Samples
@@ -15,6 +16,7 @@ from bracelet.data.recording import to_counts
 Array = NDArray[np.float64]
 
 _BLOCK = 20_000
+_ON_A_SAMPLE = 0.01
 _SINC_LOBES = 24  # on each side: flat to nine tenths of the band, and 80 dB down as far above it
 _SINC_WINDOW = ("kaiser", 8.0)
 
@@ -45,17 +47,38 @@ def resample_even(values: Array, rate_hz: float, count: int | None = None) -> Ar
     return resample(np.arange(len(values)) / rate_hz, values, count)
 
 
-def resample_emg(values: Array, rate_hz: float, count: int) -> Array:
-    """`count` rows at 500 Hz of an evenly sampled waveform, without aliases or images."""
-    ratio = Fraction(EMG_RATE_HZ / rate_hz).limit_denominator(2000)
-    if ratio != 1:
-        widest = max(ratio.numerator, ratio.denominator)
-        taps = firwin(2 * _SINC_LOBES * widest + 1, 1 / widest, window=_SINC_WINDOW)
-        level = values.mean(0)  # an electrode's offset would leak through the stop band
-        values = level + resample_poly(
-            values - level, ratio.numerator, ratio.denominator, window=taps, padtype="edge"
-        )
-    return np.pad(values[:count], ((0, max(count - len(values), 0)), (0, 0)), "edge")
+def resample_emg(values: Array, rate_hz: float, rows: Array) -> Array:
+    """An evenly sampled waveform at these `rows`, which are fractions some 2 ms apart.
+
+    It gains no images, and loses what lies above 250 Hz before that can alias.
+    """
+    ratio = Fraction(EMG_RATE_HZ / rate_hz).limit_denominator(200)
+    even = _at_ratio(values, ratio)
+    places = np.minimum(rows * float(ratio), len(even) - 1)
+    nearest = np.rint(places)
+    result: Array = even[nearest.astype(int)]
+    if (between := np.abs(places - nearest) > _ON_A_SAMPLE).any():
+        doubled = _at_ratio(even, Fraction(2))  # a spline is true to only half of its band
+        result[between] = map_coordinates(doubled, [2 * places[between]], order=5, mode="nearest")
+    return result
+
+
+def _at_ratio(values: Array, ratio: Fraction) -> Array:
+    if ratio == 1:
+        return values
+    up, down = ratio.as_integer_ratio()
+    level = values.mean()  # an electrode's offset would leak through the stop band
+    result: Array = resample_poly(
+        values - level, up, down, window=_sinc(max(up, down)), padtype="edge"
+    )
+    result += level
+    return result
+
+
+@functools.cache
+def _sinc(width: int) -> Array:
+    taps: Array = firwin(2 * _SINC_LOBES * width + 1, 1 / width, window=_SINC_WINDOW)
+    return taps
 
 
 def assemble(parts: Mapping[tuple[str, ...], Array]) -> tuple[Samples, tuple[str, ...]]:

@@ -1,11 +1,12 @@
 """Users' own logs, and the CSV files of `bracelet stream`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
+from bracelet.channels import EMG
 from bracelet.data import NO_GESTURE, Recording
 from bracelet.errors import InputError
-from bracelet.importers.logs.finding import LOG_SUFFIXES, find_logs, opened, sessions
+from bracelet.importers.logs.finding import LOG_SUFFIXES, emg_beside, find_logs, opened, sessions
 from bracelet.importers.logs.header import NotALogError
 from bracelet.importers.logs.importing import Import
 from bracelet.importers.logs.layout import CsvLayout
@@ -27,8 +28,9 @@ def read_takes(
     sitting: str = "",
 ) -> list[Recording]:
     """A recording of each take in one log. Empty cells and jumps in time become its gaps."""
-    log = _read(Path(path), layout or CsvLayout())
-    return list(Import("csv", gesture, person, sitting).recordings(log))
+    job = Import("csv", gesture, person, sitting)
+    logs = _alone(Path(path), layout or CsvLayout(), job)
+    return [recording for log in logs for recording in job.recordings(log)]
 
 
 def read_csv(
@@ -60,11 +62,10 @@ def import_csv(
     job, given = Import("csv", gesture, person, sitting), layout or CsvLayout()
 
     def recordings() -> Iterator[Recording]:
-        for file in files:
+        for file in _without_companions([*map(Path, files)], given):
             with job.attempt():
-                source = opened(Path(file))
-                logs = _in_folder(source, given, job) if source.is_dir() else [_read(source, given)]
-                for log in logs:
+                source = opened(file)
+                for log in (_in_folder if source.is_dir() else _alone)(source, given, job):
                     yield from job.recordings(log)
 
     progress("Importing", None)
@@ -73,6 +74,40 @@ def import_csv(
 
 def _read(file: File, layout: CsvLayout) -> Log:
     return understand(read_sheet(file, layout), layout)
+
+
+def _companion(file: File, layout: CsvLayout) -> File | None:
+    """The file of EMG that `stream` wrote beside it. Given columns or a rate cannot fit both."""
+    if layout.names_channels or layout.rate_hz or not file.is_file():
+        return None
+    emg = emg_beside(file)
+    return emg if emg and emg.stem == f"{file.stem}.emg" else None
+
+
+def _without_companions(files: Sequence[File], layout: CsvLayout) -> list[File]:
+    companions = {str(_companion(file, layout)) for file in files}
+    return [file for file in files if str(file) not in companions]
+
+
+def _alone(file: File, layout: CsvLayout, job: Import) -> list[Log]:
+    return _with_emg([_read(file, layout)], _companion(file, layout), layout, job)
+
+
+def _with_emg(logs: list[Log], file: File | None, layout: CsvLayout, job: Import) -> list[Log]:
+    if not file:
+        return logs
+    try:
+        emg = _read(file, layout)
+    except InputError as error:
+        if layout.asks_for_emg:
+            raise
+        job.warn(f"Left out: {error}")
+        return logs
+    only = all(column.name in ("time", *EMG) for column in emg.columns)
+    if only and len(logs) == 1 and (joined := side_by_side([*logs, emg])):
+        return [joined]
+    job.warn(f"{logs[0].files[0]} and {file} share no one time, so stay apart.")
+    return [*logs, emg]
 
 
 def _in_folder(folder: File, layout: CsvLayout, job: Import) -> Iterator[Log]:
@@ -84,14 +119,16 @@ def _in_folder(folder: File, layout: CsvLayout, job: Import) -> Iterator[Log]:
         used = {str(file) for session in exported for file in session.values()}
         for session in exported:
             with job.attempt():
-                yield from _of_session(session, layout, job)
-        for file in (file for file in files if str(file) not in used):
+                emg = emg_beside(next(iter(session.values())))
+                used.add(str(emg))
+                yield from _with_emg(_of_session(session, layout, job), emg, layout, job)
+        for file in _without_companions([file for file in files if str(file) not in used], layout):
             if exported and "uncalibrated" in file.stem.lower():
                 job.warn(f"{file} is left out, for the calibrated readings beside it.")
                 continue
             with job.attempt():
                 try:
-                    yield _read(file, layout)
+                    yield from _alone(file, layout, job)
                 except NotALogError as error:
                     if file.suffix.lower() == ".csv" and not exported:
                         raise

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from bracelet.boards import ANY_BOARD
-from bracelet.channels import EMG, QVAR, SAMPLE_RATE_HZ, emg_rows
+from bracelet.channels import EMG, EMG_RATE_HZ, QVAR, SAMPLE_RATE_HZ, emg_rows
 from bracelet.data import Recording
 from bracelet.data.recording import to_emg_counts
 from bracelet.importers.converting import Array, assemble, resample_emg, resample_even
@@ -32,6 +32,7 @@ def recording(pods: Array, motion: dict[tuple[str, ...], Array], *, emg: bool) -
         qvar = resample_even(envelopes * _LSB_PER_COUNT, RATE_HZ)
         return Recording(*assemble(motion | {QVAR: qvar}))
     samples, channels = assemble(motion | {(): np.empty((rows_for(pods), 0))})
-    raw = resample_emg(pods, RATE_HZ, emg_rows(len(samples)))
+    rows = np.arange(emg_rows(len(samples))) * RATE_HZ / EMG_RATE_HZ
+    raw = np.column_stack([resample_emg(pod, RATE_HZ, rows) for pod in pods.T])
     scale = UV_PER_COUNT * ANY_BOARD.group_of(EMG[0]).counts_per_unit
     return Recording(samples, channels + EMG, emg=to_emg_counts(raw * scale))

@@ -13,6 +13,7 @@ def check(datasets: options.Datasets, as_json: options.Json = False) -> None:
 
     Example: bracelet check data/mine
     """
+    from bracelet.boards import ANY_BOARD
     from bracelet.data import check_dataset
 
     with output.progress() as progress:
@@ -24,6 +25,14 @@ def check(datasets: options.Datasets, as_json: options.Json = False) -> None:
             each = ", ".join(f"{gesture} {count}" for gesture, count in counts.items())
             output.console.print(f"{person} ({sum(counts.values())}): {each}")
         output.print_table(("Gesture", "Count"), found.gestures.items())
+        output.print_table(
+            ("Channels", "Rate", "Recordings"),
+            [
+                (group.name, f"{group.rate_hz} Hz", found.groups[group.name])
+                for group in ANY_BOARD.groups
+                if group.name in found.groups
+            ],
+        )
         for problem in found.problems:
             output.console.print(problem.message, style="red")
         output.console.print(

@@ -27,7 +27,9 @@ def import_(
     ] = None,
     unit: Annotated[
         list[str] | None,
-        typer.Option(metavar="KIND=UNIT", help="Such as time=ms, acc=g, gyro=dps, qvar=mV."),
+        typer.Option(
+            metavar="KIND=UNIT", help="Such as time=ms, acc=g, gyro=dps, qvar=mV, emg=uV."
+        ),
     ] = None,
     rate: Annotated[float | None, typer.Option(help="Rows a second, if even.")] = None,
     gesture: Annotated[

@@ -4,13 +4,15 @@ import itertools
 import math
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from bracelet.channels import CHANNELS
+from bracelet.channels import CHANNELS, EMG, KNOWN_CHANNELS
 from bracelet.errors import InputError
 from bracelet.importers.logs.clock import clock_seconds, is_clock
+from bracelet.importers.logs.emg_columns import emg_names, is_openbci, with_bare_channels
 from bracelet.importers.logs.header import Header, NotALogError, is_number
 from bracelet.importers.logs.headings import GRAVITY, Heading, parse_heading, sensor_in, unit_as
 from bracelet.importers.logs.layout import GESTURE, TAKE, CsvLayout
@@ -44,7 +46,7 @@ class Chosen:
 
 def choose(path: File, header: Header, sample: list[list[str]], layout: CsvLayout) -> Chosen:
     """`sample` is the first rows, which tell one time column from another."""
-    headings = _in_context(path, header, layout)
+    headings = with_bare_channels(_in_context(path, header, layout), layout)
     named = {
         name: _named(path, name, header, headings, layout)
         for name in layout.columns
@@ -62,7 +64,13 @@ def choose(path: File, header: Header, sample: list[list[str]], layout: CsvLayou
             else:
                 passed_over.append((name, choice))
     times = rivals.pop(TIME, [])
+    emg = {name: rivals.pop(name) for name in list(rivals) if kind_of(name) == "emg"}
     chosen = Chosen(named | {name: _best(path, name, rivals[name], layout) for name in rivals})
+    # Whoever names a column of EMG as another channel does not want it as EMG.
+    if not any(headings[each.index].kind == "emg" != kind_of(name) for name, each in named.items()):
+        _add_emg(path, chosen, emg, layout)
+    if is_openbci(header.title) and "rate" in header.title.lower() and EMG[0] in chosen.columns:
+        times = []
     if not any(kind_of(name) in (*SENSORS, GRAVITY) for name in chosen.columns):
         raise NotALogError(
             f"{path} does not say which sensor its columns are from. It has: {_listed(headings)}. "
@@ -73,6 +81,28 @@ def choose(path: File, header: Header, sample: list[list[str]], layout: CsvLayou
     _warn_of_channels(chosen, passed_over)
     _warn_of_parts(chosen, headings, sample)
     return chosen
+
+
+def emg_is_optional(names: Iterable[str], layout: CsvLayout) -> bool:
+    """Doubt about EMG that nobody asked for does not stop a log's other sensors."""
+    return not layout.asks_for_emg and any(name in CHANNELS for name in names)
+
+
+def _add_emg(
+    path: File, chosen: Chosen, rivals: dict[str, list[Choice]], layout: CsvLayout
+) -> None:
+    try:
+        if beyond := [choices[0] for name, choices in rivals.items() if name not in EMG]:
+            raise InputError(
+                f"{path} has {len(rivals)} channels of EMG, up to {beyond[-1]}, and a recording "
+                f"holds {len(EMG)}. Choose with --column {EMG[0]}=... to "
+                f"--column {EMG[-1]}=..., by heading or number."
+            )
+        chosen.columns |= {name: _best(path, name, rivals[name], layout) for name in rivals}
+    except InputError as error:
+        if not emg_is_optional(chosen.columns, layout):
+            raise
+        chosen.warnings.append(f"its EMG is not read. {error}")
 
 
 def _listed(headings: list[Heading]) -> str:
@@ -108,13 +138,17 @@ def _names(headings: list[Heading]) -> list[str]:
     own = any(plain_name(each.text) in map(plain_name, SENSORS["qvar"]) for each in headings)
     first = int(0 not in numbers and len(SENSORS["qvar"]) in numbers and not own)
 
-    def name(heading: Heading) -> str:
+    emg = emg_names(headings)
+
+    def name(at: int, heading: Heading) -> str:
+        if heading.kind == "emg":
+            return emg.get(at, "")
         if heading.kind == "qvar":
             channel = f"qvar_ch{int(heading.slot or 0) - first}"
-            return channel if channel in CHANNELS else ""
+            return channel if channel in KNOWN_CHANNELS else ""
         return f"{heading.kind}_{heading.slot}" if heading.kind and heading.slot else heading.kind
 
-    return list(map(name, headings))
+    return list(itertools.starmap(name, enumerate(headings)))
 
 
 def _named(
@@ -211,7 +245,9 @@ def _as_time(cell: str) -> float:
 
 
 def _warn_of_channels(chosen: Chosen, passed_over: list[tuple[str, Choice]]) -> None:
-    missed = {name: each for name, each in passed_over if name in CHANNELS - chosen.columns.keys()}
+    missed = {
+        name: each for name, each in passed_over if name in KNOWN_CHANNELS - chosen.columns.keys()
+    }
     if missed:
         chosen.warnings.append(
             f"{', '.join(map(str, missed.values()))}: not read, since --column names other "

@@ -25,6 +25,7 @@ _WRAPS = (2**16, 2**24, 2**31, 2**32, 2**32 / 1e3, 2**32 / 1e6, 86_400)
 _CLOCK_WRAPS = (3600, 43_200, 86_400)
 _EPOCH_S = (9e8, 4.2e9)
 _USUAL_HZ = (8, 1100)  # narrow enough to leave out the ticks of most other clocks
+_FASTEST_EMG_HZ = 5200
 _BURST_S = 0.0015
 _LONGEST_WAIT_S = 0.25
 
@@ -80,7 +81,7 @@ def row_step(times: Array) -> float:
     return tick(moments[::stride]) / stride / repeats
 
 
-def infer_unit(times: Array) -> tuple[Unit, str] | None:
+def infer_unit(times: Array, *, emg: bool = False) -> tuple[Unit, str] | None:
     """The only unit that makes sense of these times, and why."""
     if not (step := row_step(times)):
         return None
@@ -93,7 +94,8 @@ def infer_unit(times: Array) -> tuple[Unit, str] | None:
         return units[0], "its steps"
     if whole and step < 1.5 and tick(times) == 1 and step > 1 / _USUAL_HZ[0]:
         return None  # as likely a count of the rows
-    fitting = [each for each in units if _USUAL_HZ[0] <= 1 / (step * each.scale) <= _USUAL_HZ[1]]
+    fastest_hz = _FASTEST_EMG_HZ if emg else _USUAL_HZ[1]
+    fitting = [each for each in units if _USUAL_HZ[0] <= 1 / (step * each.scale) <= fastest_hz]
     return (fitting[0], "its steps") if fitting else None
 
 

@@ -4,6 +4,7 @@ import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from typing import cast
 
 from bracelet.errors import InputError
 from bracelet.text import File
@@ -69,6 +70,16 @@ def find_logs(folder: File, depth: int = _MAX_DEPTH) -> Iterator[list[File]]:
 
 def is_note(file: File) -> bool:
     return file.stem.lower() in ("readme", "license", "licence", "notes", "info")
+
+
+def emg_beside(file: File) -> File | None:
+    """`a.emg.csv` for `a.csv`, as `stream` writes them, or `a_emg.csv` for `a_acc.csv`."""
+    stems = [f"{file.stem}.emg"]
+    if match := _SENSOR_FILE.fullmatch(file.stem):
+        stems += [match["session"] + name for name in ("emg", "EMG", "Emg")]
+    folder = cast(File, file.parent)
+    named = (folder / f"{stem}{file.suffix}" for stem in stems)
+    return next((each for each in named if each.is_file()), None)
 
 
 def sessions(files: list[File]) -> list[dict[str, File]]:

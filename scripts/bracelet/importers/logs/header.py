@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from bracelet.errors import InputError
 from bracelet.importers.logs.clock import is_clock
+from bracelet.importers.logs.emg_columns import channel_number
 from bracelet.importers.logs.headings import parse_heading
 from bracelet.importers.logs.layout import CsvLayout
 from bracelet.importers.logs.units import CHOICES, TIME, parse_unit
@@ -99,6 +100,14 @@ def _is_data(cells: list[str]) -> bool:
     return any(is_number(cell) or is_clock(cell) for cell in cells)
 
 
+def _is_one_cell(cells: list[str]) -> bool:
+    """A number, or its unit."""
+    filled = list(filter(None, cells))
+    return len(filled) == 1 and (
+        is_number(filled[0]) or bool(parse_unit(filled[0].strip("[]"), "emg"))
+    )
+
+
 def _under_headings(head: list[str], layout: CsvLayout) -> tuple[Header, int] | None:
     """The line with the most known headings, and the index of the next."""
     names = {text: name for text, name in layout.names().items() if not text.isdecimal()}
@@ -106,7 +115,8 @@ def _under_headings(head: list[str], layout: CsvLayout) -> tuple[Header, int] | 
     def kind(cell: str) -> str:
         heading = parse_heading(cell)
         named = names.get(plain_name(cell)) or names.get(plain_name(heading.name))
-        return named or heading.kind or heading.slot
+        bare = "emg" in layout.units and channel_number(heading)
+        return named or heading.kind or heading.slot or ("emg" if bare else "")
 
     best, found = (0, False), None
     filled = [index for index, line in enumerate(head) if line.strip(f" \n{DELIMITERS}")]
@@ -124,6 +134,8 @@ def _under_headings(head: list[str], layout: CsvLayout) -> tuple[Header, int] | 
             if unsplit or prose:
                 continue
             kinds = [kind(cell) for cell in cells if cell and not is_number(cell)]
+            if kinds == ["emg"] and not _is_one_cell(below):
+                continue  # a title
             score = sum(map(bool, kinds)), _is_data(below)
             if set(kinds) - {"", TIME} and score > best:
                 lone = len(cells) == 1  # a comma in such a file is a decimal one
@@ -163,10 +175,15 @@ def _no_headings(path: File, head: list[str], layout: CsvLayout) -> str:
         return f"{path} has no headings and no rows of numbers. Check that it is the right file."
     headings = ", ".join(map(repr, filter(None, found[0].headings)))
     wanted = next((text for name, text in layout.columns.items() if name != TIME), None)
+    example = "--column acc_x=2 --column acc_y=3 --column acc_z=4"
+    if layout.asks_for_emg:
+        example = "--column emg_ch0=1 --column emg_ch1=2, and so on"
+    elif any(channel_number(parse_heading(text)) for text in found[0].headings):
+        example += ". If the numbered channels are EMG, give --unit emg=" + CHOICES["emg"]
     return (
-        f"{path} has no heading such as {wanted or 'acc_x, aX or QVAR'}"
+        f"{path} has no heading such as {wanted or 'acc_x, aX, QVAR or EMG1'}"
         f"{headings and f', only {headings}'}. Say where the channels are, by heading or number: "
-        "--column acc_x=2 --column acc_y=3 --column acc_z=4."
+        f"{example}."
     )
 
 

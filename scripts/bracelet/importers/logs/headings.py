@@ -27,6 +27,11 @@ _SENSOR_PATTERNS = (
     re.compile(rf"{_SORT}(?P<sensor>{'|'.join(_INITIALS.values())}) ?{_AXIS}(?P<glued>\S*)"),
 )
 _QVAR = re.compile(r"\b(?:ah ?)?qvar ?(?:(?:channel|ch) ?)?(?P<number>\d*)(?P<glued>\S*)")
+_EMG = re.compile(
+    r"\b(?:(?:channel|chan|ch) (?P<before>\d\d?) )?(?:s ?)?e[mx]g(?: ?(?:channel|chan|ch)\b)?"
+    r"(?: (?P<number>\d\d?)(?!\d))?(?P<glued>\S*)"
+)
+_NOT_RAW = re.compile(r"\b(?:env\w*|rect\w*|mav|mvc|status|quality|label|class|rate|hz|channels)\b")
 _TIME = re.compile(
     r"(?:date ?)?time ?(?:stamps?)?|\b(?:ts|stamp|elapsed|epoch|unix|utc|date|clock|ticks?|"
     r"zeit|temps|tiempo|tempo|hh ?mm ?ss)\b|时间|時間|^t\b"
@@ -70,7 +75,8 @@ def parse_heading(text: str) -> Heading:
     name = " ".join([_BRACKETS.sub(" ", plain).strip(), *axes])
     blank = Heading(text, name, unit=(units or notes or [""])[0])
     words = _words(name)
-    return _sensor(blank, words) or _time(blank, words) or _axis(blank, words) or blank
+    found = _sensor(blank, words) or _time(blank, words) or _axis(blank, words)
+    return found or _emg(blank, notes) or blank
 
 
 def unit_as(heading: Heading, kind: str) -> str:
@@ -128,6 +134,21 @@ def _sensor(blank: Heading, words: str) -> Heading | None:
         unit = blank.unit or suffix
         return replace(blank, kind=kind, slot=slot, unit=unit, sort=sort, rest=rest)
     return None
+
+
+def _emg(blank: Heading, notes: list[str]) -> Heading | None:
+    """`EMG1`, `emg[0]`, `sEMG 2 (mV)`, `EXG Channel 0`. A mere mention, as in a title, is not."""
+    words = _words(" ".join([blank.name, *filter(str.isdecimal, notes)]))
+    if not (match := _EMG.search(words)):
+        return None
+    after, suffix = _split_unit(words[match.start("glued") :], "emg")
+    rest = " ".join(f"{words[: match.start()]} {after}".split())
+    slot = match["number"] or match["before"] or ""
+    unit = ("" if blank.unit.isdecimal() else blank.unit) or suffix
+    vague = rest not in ("", "raw", "value") and not (slot or parse_unit(unit, "emg"))
+    if vague or (match["glued"] and after) or _DERIVED.search(rest) or _NOT_RAW.search(rest):
+        return None
+    return replace(blank, kind="emg", slot=slot, unit=unit, rest=rest)
 
 
 def _kind(sensor: str) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bracelet.channels import CHANNELS
+from bracelet.channels import CHANNELS, KNOWN_CHANNELS
 from bracelet.data import Recording, add_recordings
 from bracelet.data.labels import standard_label
 from bracelet.errors import InputError
@@ -39,7 +39,7 @@ class Import:
             _log.warning("warning: %s", message)
 
     def recordings(self, log: Log) -> Iterator[Recording]:
-        if not any(column.name in CHANNELS for column in log.columns):
+        if not any(column.name in KNOWN_CHANNELS for column in log.columns):
             raise InputError(
                 f"{log.files[0]} holds gravity alone. Import it with its acceleration, "
                 "or name its columns, as in --column acc_x=x."

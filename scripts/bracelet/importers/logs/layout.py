@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from bracelet.channels import CHANNELS
+from bracelet.channels import KNOWN_CHANNELS
 from bracelet.errors import InputError
 from bracelet.importers.logs.units import CHOICES, TIME, Unit, kind_of, parse_unit
 from bracelet.tables import plain_name
@@ -24,13 +24,13 @@ class CsvLayout:
     are read only if they are named too, or stand under their own names.
     """
     units: Mapping[str, str] = field(default_factory=dict)
-    """For time, acc, gyro and qvar."""
+    """For time, acc, gyro, qvar and emg."""
     rate_hz: float | None = None
     """For a log whose rows are evenly spaced. Its times are then not read."""
 
     def __post_init__(self) -> None:
         for name in self.columns:
-            if name not in (names := (TIME, *CHANNELS, GESTURE, TAKE)):
+            if name not in (names := (TIME, *KNOWN_CHANNELS, GESTURE, TAKE)):
                 raise InputError(f"{name!r} is not one of {', '.join(names)}.")
         for kind, text in self.units.items():
             if kind not in CHOICES or not self.unit(kind):
@@ -44,7 +44,11 @@ class CsvLayout:
 
     @property
     def names_channels(self) -> bool:
-        return any(name in CHANNELS for name in self.columns)
+        return any(name in KNOWN_CHANNELS for name in self.columns)
+
+    @property
+    def asks_for_emg(self) -> bool:
+        return "emg" in (*self.units, *map(kind_of, self.columns))
 
     def unit(self, kind: str) -> Unit | None:
         return parse_unit(self.units.get(kind, ""), kind)
@@ -56,6 +60,6 @@ class CsvLayout:
 
     def names(self) -> dict[str, str]:
         """Our name for each plain heading that is given here, or is such a name itself."""
-        defaults = {plain_name(name): name for name in (TIME, *CHANNELS)} | {"times": TIME}
+        defaults = {plain_name(name): name for name in (TIME, *KNOWN_CHANNELS)} | {"times": TIME}
         kept = {heading: name for heading, name in defaults.items() if name not in self.columns}
         return kept | {plain_name(heading): name for name, heading in self.columns.items()}

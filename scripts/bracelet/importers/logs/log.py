@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bracelet.channels import ACC, CHANNELS, SAMPLE_RATE_HZ
+from bracelet.channels import ACC, KNOWN_CHANNELS, SAMPLE_RATE_HZ
 from bracelet.data import MAX_DURATION_S, Interval
 from bracelet.errors import InputError
 from bracelet.importers.converting import Array, usual_step
@@ -130,7 +130,7 @@ def _channel(name: str) -> str:
 
 
 def _drop_empty_columns(sheet: Sheet) -> None:
-    signals = [name for name in sheet.columns if _channel(name) in CHANNELS]
+    signals = [name for name in sheet.columns if _channel(name) in KNOWN_CHANNELS]
     empty = [name for name in signals if sheet.columns[name].known < 2]
     if empty == signals:
         raise InputError(
@@ -148,9 +148,9 @@ def _keep_gravity_if_lacking(sheet: Sheet, units: dict[str, Settled], rate_hz: f
     """Put `units` in the channels' order. Returns whether the acceleration still lacks gravity."""
     gravity: Gravity | None = measure_gravity(sheet, "acc", rate_hz)
     lacking = gravity is not None and gravity.is_missing(units[ACC[0]].unit.scale)
-    alone = not units.keys() & CHANNELS
+    alone = not units.keys() & KNOWN_CHANNELS
     spare = {name: units.pop(name) for name in sorted(units) if kind_of(name) == GRAVITY}
-    units.update({name: units.pop(name) for name in CHANNELS if name in units})
+    units.update({name: units.pop(name) for name in KNOWN_CHANNELS if name in units})
     if lacking or alone:
         units.update(spare)
     return lacking and not spare

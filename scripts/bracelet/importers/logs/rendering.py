@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from bracelet.channels import ACC, CHANNELS, LSB_PER_DPS, LSB_PER_G, LSB_PER_MV, SAMPLE_RATE_HZ
+from bracelet.channels import ACC, CHANNELS, EMG, LSB_PER_DPS, LSB_PER_G, LSB_PER_MV, SAMPLE_RATE_HZ
 from bracelet.data import MAX_DURATION_S, Gap, Recording
 from bracelet.data.labels import standard_label
 from bracelet.data.recording import to_counts
@@ -15,8 +15,9 @@ from bracelet.importers.converting import Array, resample, runs, usual_step
 from bracelet.importers.logs.clock import GAP_STEPS, evened
 from bracelet.importers.logs.gravity import ROWS_PER_S, Gravity
 from bracelet.importers.logs.log import Log, Take, Track
-from bracelet.importers.logs.report import LogRead
+from bracelet.importers.logs.report import LogRead, clipped_share
 from bracelet.importers.logs.units import kind_of
+from bracelet.importers.logs.waveforms import Waveforms
 
 _FULL_SCALE = 2**15
 _RANGES = {
@@ -39,6 +40,7 @@ class Rendering:
         self._clipped: Counter[str] = Counter()
         self._labels: Counter[str] = Counter()
         self._accelerations: list[Array] = []
+        self._waveforms = Waveforms()
 
     def __iter__(self) -> Iterator[Recording]:
         for take in self._log.takes:
@@ -50,11 +52,11 @@ class Rendering:
         log, warnings = self._log, list(self._log.warnings)
         for name, count in self._clipped.items():
             if count:
-                share = count / self._samples
                 warnings.append(
-                    f"{name} is clipped in {f'{share:.0%}' if share >= 0.01 else 'under 1%'} of "
+                    f"{name} is clipped in {clipped_share(count / self._samples)} of "
                     f"its samples, being beyond the bracelet's {_RANGES[kind_of(name)]}."
                 )
+        warnings += self._waveforms.warnings()
         if self._accelerations:
             warnings += filter(None, [Gravity.of(np.concatenate(self._accelerations)).warning()])
         if self._gaps:
@@ -75,7 +77,11 @@ class Rendering:
         )
 
     def _render(self, take: Take) -> Recording:
-        count = min(round(take.duration_s * SAMPLE_RATE_HZ) + 1, MAX_DURATION_S * SAMPLE_RATE_HZ)
+        waveforms = [track for track in take.tracks if track.channel in EMG]
+        count = round(take.duration_s * SAMPLE_RATE_HZ) + 1
+        if len(waveforms) == len(take.tracks):  # its last row lasts as long as the others
+            count = max(round((take.duration_s + 1 / self._log.rate_hz) * SAMPLE_RATE_HZ), 1)
+        count = min(count, MAX_DURATION_S * SAMPLE_RATE_HZ)
         samples = np.zeros((count, len(CHANNELS)), np.int16)
         grid = _Grid(count, take.duration_s)
         present, thinned = [], []
@@ -90,6 +96,7 @@ class Rendering:
                 if name in ACC:
                     thinned.append(counts[:: SAMPLE_RATE_HZ // ROWS_PER_S].copy())
                 del counts, parts
+        emg, heard = self._waveforms.render(waveforms, grid.lost)
         sound = ~grid.lost[:: SAMPLE_RATE_HZ // ROWS_PER_S]
         if len(thinned) == len(ACC) and sound.any():
             self._accelerations.append(np.stack(thinned, axis=1)[sound])
@@ -100,7 +107,8 @@ class Rendering:
         return replace(
             self._template,
             samples=samples,
-            channels=tuple(present),
+            channels=(*present, *heard),
+            emg=emg,
             gesture=standard_label(take.gesture) or self._template.gesture,
             intervals=take.intervals,
             gaps=gaps,

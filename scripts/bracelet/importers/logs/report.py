@@ -52,6 +52,10 @@ class Imported(Added):
         return "\n".join([*map(_paragraph, alike.values()), super().summary()])
 
 
+def clipped_share(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.01 else "under 1%"
+
+
 def _paragraph(logs: list[LogRead]) -> str:
     first = logs[0]
     more = f" and {len(logs) - 1:,} more like it" if logs[1:] else ""

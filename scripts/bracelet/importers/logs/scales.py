@@ -3,6 +3,8 @@
 import numpy as np
 
 from bracelet.errors import InputError
+from bracelet.importers.logs.choosing import emg_is_optional
+from bracelet.importers.logs.emg_columns import is_openbci
 from bracelet.importers.logs.gravity import ROWS_PER_S, Gravity
 from bracelet.importers.logs.headings import GRAVITY
 from bracelet.importers.logs.layout import CsvLayout
@@ -12,7 +14,7 @@ from bracelet.importers.logs.units import CHOICES, COUNTS, SENSORS, TIME, kind_o
 from bracelet.tables import plain_name
 
 _DPS = (40, 4100)  # a peak above any gyro's range in rad/s, and within the widest in dps
-_EXAMPLES = {"acc": "acc=0.122mg", "gyro": "gyro=70mdps", "qvar": "qvar=12.8uV"}
+_EXAMPLES = {"acc": "acc=0.122mg", "gyro": "gyro=70mdps", "qvar": "qvar=12.8uV", "emg": "emg=0.8uV"}
 _BY_GRAVITY = "inferred from gravity"
 
 
@@ -62,13 +64,21 @@ def settle_units(sheet: Sheet, layout: CsvLayout, rate_hz: float) -> dict[str, S
     settled: dict[str, Settled] = {}
     for kind in (GRAVITY, *SENSORS):
         names = [name for name in sheet.columns if kind_of(name) == kind]
-        stated = {name: stated_unit(sheet, name, layout) for name in names}
-        settled |= {name: each for name, each in stated.items() if each}
-        if unstated := [name for name in names if not stated[name]]:
-            found = _of_sensor_logger(sheet, unstated[0]) or _from_values(
-                sheet, unstated, settled, rate_hz
-            )
-            settled |= dict.fromkeys(unstated, found)
+        try:
+            stated = {name: stated_unit(sheet, name, layout) for name in names}
+            known = settled | {name: each for name, each in stated.items() if each}
+            if unstated := [name for name in names if not stated[name]]:
+                found = _of_sensor_logger(sheet, unstated[0]) or _from_values(
+                    sheet, unstated, known, rate_hz
+                )
+                known |= dict.fromkeys(unstated, found)
+            settled = known
+        except InputError as error:
+            if kind != "emg" or not emg_is_optional(settled, layout):
+                raise
+            sheet.warnings.append(f"its EMG is not read. {error}")
+            for name in names:
+                del sheet.choices[name], sheet.columns[name]
     return settled
 
 
@@ -100,14 +110,20 @@ def _from_values(
             return Settled(shown, _BY_GRAVITY)
         if kind == "acc" and (of_gravity := settled.get(f"{GRAVITY}_x")):
             return Settled(of_gravity.unit, "inferred from the gravity beside it")
+    if kind == "emg" and (is_openbci(sheet.header.title) or "EXG Channel" in choice.heading.text):
+        return Settled(unit("uV", kind), "OpenBCI's")
     ours = all(sheet.choices[name].heading.text.lower() == name for name in names)
-    if not peak or (whole and (kind == "qvar" or (ours and beside in ("", COUNTS.name)))):
+    if not peak or (
+        whole and (kind == "qvar" or (ours and (kind == "emg" or beside in ("", COUNTS.name))))
+    ):
         return Settled(COUNTS, "whole numbers")
     if kind == "gyro" and beside in ("g", "m/s2", "mg") and not whole and _DPS[0] < peak < _DPS[1]:
         return Settled(unit("dps", kind), "inferred: too large for rad/s")
 
     certain = all(sheet.choices[name].certain for name in names)
-    if beside == COUNTS.name:
+    if kind == "emg":  # another converter's counts could be worth anything
+        counted = whole and (certain or not settled)
+    elif beside == COUNTS.name:
         counted = whole or (certain and peak > _DPS[1] / 10)
     else:
         foreign = acc is not None and acc.source == _BY_GRAVITY

@@ -12,7 +12,7 @@ from bracelet.importers.logs.layout import CsvLayout
 from bracelet.importers.logs.report import Settled
 from bracelet.importers.logs.scales import stated_unit
 from bracelet.importers.logs.sheet import Sheet
-from bracelet.importers.logs.units import CHOICES, TIME, Unit
+from bracelet.importers.logs.units import CHOICES, TIME, Unit, kind_of
 
 _SLOWEST_HZ = 2
 _FAST_HZ = 2000
@@ -76,8 +76,8 @@ def _unit(sheet: Sheet, layout: CsvLayout, times: Array) -> Settled:
         return Settled(Unit("h:m:s", 1.0), "the values")
     if stated := stated_unit(sheet, TIME, layout):
         return stated
-    choice = sheet.choices[TIME]
-    if choice.heading.sort != "ticks" and (inferred := clock.infer_unit(times)):
+    choice, emg = sheet.choices[TIME], "emg" in map(kind_of, sheet.choices)
+    if choice.heading.sort != "ticks" and (inferred := clock.infer_unit(times, emg=emg)):
         return Settled(inferred[0], f"inferred from {inferred[1]}")
     raise InputError(
         f"{sheet.path}: the time in {choice} has no unit, and moves by {clock.row_step(times):.4g} "

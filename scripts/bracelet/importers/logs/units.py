@@ -7,15 +7,17 @@ import unicodedata
 from typing import NamedTuple
 
 from bracelet import channels as ch
+from bracelet.boards import ANY_BOARD
 
 TIME = "time"
-SENSORS = {"acc": ch.ACC, "gyro": ch.GYRO, "qvar": ch.QVAR}
+SENSORS = {group.name: group.channels for group in ANY_BOARD.groups}
 """The channels of each kind of sensor."""
 CHOICES = {
     TIME: "s|ms|us|ns",
     "acc": "counts|g|mg|m/s2",
     "gyro": "counts|dps|mdps|rad/s",
     "qvar": "counts|mV|uV",
+    "emg": "counts|uV|mV|V",
 }
 """The usual units of each kind, for messages."""
 
@@ -41,6 +43,7 @@ _BASES = {
         "rpm": Unit("rpm", ch.LSB_PER_DPS * 6),
     },
     "qvar": {"v(olts?)?": Unit("V", ch.LSB_PER_MV * 1e3)},
+    "emg": {"v(olts?)?": Unit("V", ANY_BOARD.group_of(ch.EMG[0]).counts_per_unit * 1e6)},
 }
 _PREFIXES = {"": 1.0, "c": 1e2, "m": 1e3, "u": 1e6, "n": 1e9}
 _COUNTS = re.compile(r"counts?|cnts?|lsbs?|raw|adc|digits?")

@@ -1,0 +1,136 @@
+"""A log's EMG at 500 Hz. Unlike motion it fills its band, so a curve through it would not do."""
+
+import itertools
+import math
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bracelet.boards import ANY_BOARD
+from bracelet.channels import EMG, EMG_RATE_HZ, SAMPLE_RATE_HZ, EmgSamples, emg_rows
+from bracelet.data.recording import to_emg_counts
+from bracelet.importers.converting import Array, resample_emg, usual_step
+from bracelet.importers.logs.clock import GAP_STEPS, evened
+from bracelet.importers.logs.log import Track
+from bracelet.importers.logs.report import clipped_share
+from bracelet.importers.logs.units import CHOICES
+
+_GROUP = ANY_BOARD.group_of(EMG[0])
+_FULL_SCALE = 2 ** (_GROUP.bits - 1)
+_STRAY_S = 0.025  # stamps that keep this near to a steady clock are taken as that clock
+_KNOT_S = 2.0
+_PLAUSIBLE_UV = (2, 20_000)  # RMS: from a converter's own noise to twice the strongest muscle
+_SLOWEST_HZ = 100
+_CURE = (
+    f"Check the unit, and give --unit emg={CHOICES['emg']}, or what a value of 1 is worth at the "
+    "skin, such as emg=0.8uV."
+)
+
+
+class Waveforms:
+    """Renders the EMG of one log's takes, and keeps what there is to say about it."""
+
+    def __init__(self) -> None:
+        self._samples = 0
+        self._clipped: Counter[str] = Counter()
+        self._centred: set[str] = set()
+        self._loudest_uv: float | None = None
+        self._slowest_hz = math.inf
+
+    def render(
+        self, tracks: list[Track], lost: NDArray[np.bool_]
+    ) -> tuple[EmgSamples | None, list[str]]:
+        """The counts and the channels that have any. Marks their gaps in `lost`, at 240 Hz."""
+        if not tracks:
+            return None, []
+        emg, present = np.zeros((emg_rows(len(lost)), len(EMG)), np.int32), []
+        full: tuple[Array, float] | None = None
+        for track in tracks:
+            values = track.column.read(track.first_row, track.first_row + len(track.time_s))
+            known = ~np.isnan(values)
+            if known.sum() < 2 or not np.ptp(track.time_s[known]):
+                continue
+            if known.all():
+                rows, rate_hz = full = full or _places(track.time_s, GAP_STEPS, lost)
+            else:  # a few empty cells are lost samples; many are another sensor's rows
+                steps = 1.5 if known.mean() > 0.95 else GAP_STEPS
+                rows, rate_hz = _places(track.time_s[known], steps, lost)
+            counts = self._in_range(track.channel, values[known] * track.scale)
+            emg[:, EMG.index(track.channel)] = to_emg_counts(resample_emg(counts, rate_hz, rows))
+            self._slowest_hz = min(self._slowest_hz, rate_hz)
+            present.append(track.channel)
+        self._samples += len(known)
+        return (emg if present else None), present
+
+    def warnings(self) -> list[str]:
+        found = []
+        if self._centred:
+            found.append(
+                f"an offset beyond the converter's range is taken out of {_listed(self._centred)}."
+            )
+        if clipped := +self._clipped:
+            found.append(
+                f"{_listed(set(clipped))}: clipped in up to "
+                f"{clipped_share(max(clipped.values()) / self._samples)} of the samples, being "
+                f"beyond the board's {_FULL_SCALE / _GROUP.counts_per_unit / 1e3:.0f} mV. {_CURE}"
+            )
+        elif (uv := self._loudest_uv) is not None and not _PLAUSIBLE_UV[0] <= uv <= _PLAUSIBLE_UV[
+            1
+        ]:
+            fault = (
+                "which is more than muscles give" if uv > _PLAUSIBLE_UV[1] else "less than noise"
+            )
+            if uv * _GROUP.counts_per_unit < 1:
+                fault = "and rounds to nothing"
+            found.append(f"the strongest EMG comes to {uv:.3g} uV RMS, {fault}. {_CURE}")
+        if self._slowest_hz < _SLOWEST_HZ:
+            found.append(
+                f"EMG at {self._slowest_hz:.4g} Hz holds little of what a model uses, from 20 Hz "
+                "up. Check the rate, and that it is raw EMG and not its envelope."
+            )
+        return found
+
+    def _in_range(self, channel: str, counts: Array) -> Array:
+        """An amplifier's output may sit on half its supply. Any other offset can stay."""
+        peak = np.abs(counts).max()
+        if peak > _FULL_SCALE and abs(level := np.median(counts)) > peak / 10:
+            counts -= level
+            self._centred.add(channel)
+        self._clipped[channel] += int(np.sum(np.abs(counts) > _FULL_SCALE))
+        rms_uv = float(counts.std()) / _GROUP.counts_per_unit
+        self._loudest_uv = max(self._loudest_uv or 0, rms_uv)
+        return counts
+
+
+def _listed(channels: set[str]) -> str:
+    return ", ".join(sorted(channels))
+
+
+def _places(time_s: Array, gap_steps: float, lost: NDArray[np.bool_]) -> tuple[Array, float]:
+    """Where among rows with these times each sample at 500 Hz lies, and the rows' rate."""
+    time_s = evened(time_s)
+    steps_s = np.diff(time_s)
+    sound = steps_s <= gap_steps * usual_step(time_s)
+    step_s = float(steps_s[sound].mean() or steps_s.mean())
+    edges = [0, *(np.flatnonzero(~sound) + 1).tolist(), len(time_s)]
+    steady_s = np.concatenate([_steady(time_s[a:b]) for a, b in itertools.pairwise(edges)])
+    missing = [(time_s[row - 1] + step_s, time_s[row]) for row in edges[1:-1]]
+    ends = (0, time_s[0]), (time_s[-1] + step_s, (len(lost) - 1) / SAMPLE_RATE_HZ)
+    for from_s, to_s in missing + [(a, b) for a, b in ends if b - a > gap_steps * step_s]:
+        lost[max(int(from_s * SAMPLE_RATE_HZ), 0) : max(math.ceil(to_s * SAMPLE_RATE_HZ), 0)] = True
+    grid_s = np.arange(emg_rows(len(lost))) / EMG_RATE_HZ
+    return np.interp(grid_s, np.maximum.accumulate(steady_s), np.arange(len(time_s))), 1 / step_s
+
+
+def _steady(time_s: Array) -> Array:
+    """A converter samples evenly, however its samples are stamped. Jitter would smear the hum."""
+    if len(time_s) < 3:
+        return time_s
+    rows = np.arange(len(time_s)) - (len(time_s) - 1) / 2
+    line: Array = time_s.mean() + rows * (rows @ time_s) / (rows @ rows)
+    if np.abs(line - time_s).max() <= _STRAY_S:
+        return line
+    knots = np.linspace(0, len(rows) - 1, int(np.ptp(time_s) / _KNOT_S) + 2).astype(int)
+    bent: Array = np.interp(rows, rows[knots], time_s[knots])
+    return bent
