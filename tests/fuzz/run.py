@@ -23,7 +23,7 @@ NETWORKS = ("attention", "bottleneck", "causal", "inception", "late_norms", "per
 def fuzz(rounds, seed, folder):
     core, program = TESTS.parent / "app" / "core", folder / "fuzz"
     flags = ["-std=c11", "-O1", "-g", "-Wall", "-Wextra", "-Werror", f"-I{core}/include"]
-    flags += ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    flags += ["-DQB_WITH_EMG=1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
     subprocess.run(
         ["gcc", *flags, TESTS / "fuzz" / "fuzz.c", *core.glob("*/*.c"), "-o", program], check=True
     )

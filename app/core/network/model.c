@@ -11,8 +11,9 @@
 
 #define MAX_GAIN (1 << 24)
 
-_Static_assert(sizeof(struct qb_model_header) % _Alignof(struct qb_scale) == 0,
-	       "the scales are read in place");
+_Static_assert(sizeof(struct qb_model_header) % _Alignof(struct qb_scale) == 0 &&
+		       _Alignof(struct qb_model_emg) == _Alignof(struct qb_scale),
+	       "what follows the header is read in place");
 
 const uint8_t *qb_model_metadata(const uint8_t *tflite, size_t size, const char *name,
 				 size_t *entry_size)
@@ -41,19 +42,35 @@ const uint8_t *qb_model_metadata(const uint8_t *tflite, size_t size, const char 
 
 uint8_t qb_model_version_for(const struct qb_model_header *header)
 {
+	if (header->flags & (QB_MODEL_EMG | QB_MODEL_GRASP)) {
+		return 3;
+	}
 	return header->input_zero || header->window.options & ~QB_WINDOW_INVARIANT ? 2 : 1;
 }
 
-static bool header_is_sound(const struct qb_model_header *header)
+uint32_t qb_model_channels(const struct qb_model *model)
 {
+	const uint32_t emg = QB_WITH_EMG && model->emg ? model->emg->window.channels : 0;
+
+	return model->header.window.channels | emg << QB_EMG_0;
+}
+
+static bool header_is_sound(const struct qb_model *model)
+{
+	const struct qb_model_header *header = &model->header;
+	const struct qb_model_emg *emg = QB_WITH_EMG ? model->emg : NULL;
 	const struct qb_decision *decision = &header->decision;
-	unsigned int gating = 0;
+	uint32_t gating = 0;
 
 	for (unsigned int channel = 0; channel < QB_CHANNEL_COUNT; channel++) {
 		gating |= (unsigned int)(header->gate.floors[channel] != 0) << channel;
 	}
-	return qb_features_supported(&header->window) && gating &&
-	       !(gating & ~header->window.channels) && decision->label_count >= 1 &&
+	for (unsigned int channel = 0; emg && channel < QB_EMG_COUNT; channel++) {
+		gating |= (uint32_t)(emg->gate.floors[channel] != 0) << (QB_EMG_0 + channel);
+	}
+	return (emg ? qb_emg_supported(&emg->window, &header->window)
+		    : qb_features_supported(&header->window)) &&
+	       gating && !(gating & ~qb_model_channels(model)) && decision->label_count >= 1 &&
 	       decision->label_count <= QB_MAX_LABELS && decision->rejects <= 1 &&
 	       decision->confirmations >= 1 &&
 	       (decision->hop_frames || decision->confirmations == 1);
@@ -97,14 +114,27 @@ static enum qb_model_result parse_metadata(struct qb_model *model, const uint8_t
 	}
 	memcpy(&model->header, data, sizeof(*header));
 
-	const size_t width = qb_features_width(&header->window);
-	const size_t labels_at = sizeof(*header) + width * sizeof(struct qb_scale);
+	size_t width = qb_features_width(&header->window), scales_at = sizeof(*header);
 
-	if (header->version < qb_model_version_for(header) || !header_is_sound(header) ||
+	if (header->flags & QB_MODEL_EMG) {
+		if (!QB_WITH_EMG) {
+			return QB_MODEL_OTHER_BOARD;
+		}
+		if (size < scales_at + sizeof(*model->emg)) {
+			return QB_MODEL_BAD_METADATA;
+		}
+		model->emg = (const void *)(data + scales_at);
+		scales_at += sizeof(*model->emg);
+		width += qb_emg_width(&model->emg->window);
+	}
+
+	const size_t labels_at = scales_at + width * sizeof(struct qb_scale);
+
+	if (header->version < qb_model_version_for(header) || !header_is_sound(model) ||
 	    size < labels_at) {
 		return QB_MODEL_BAD_METADATA;
 	}
-	model->scales = (const void *)(data + sizeof(*header));
+	model->scales = (const void *)(data + scales_at);
 	model->labels = (const char *)data + labels_at;
 	model->label_bytes = (uint32_t)(size - labels_at);
 
@@ -159,10 +189,15 @@ const char *qb_model_label(const struct qb_model *model, uint8_t index)
 
 size_t qb_model_describe(const struct qb_model *model, struct qb_model_description *description)
 {
+	size_t size = model->label_bytes;
+
 	description->version = QB_MODEL_DESCRIPTION_VERSION;
 	description->flags = model->header.flags;
 	description->channels = model->header.window.channels;
 	description->crc32 = model->crc32;
-	memcpy(description->labels, model->labels, model->label_bytes);
-	return offsetof(struct qb_model_description, labels) + model->label_bytes;
+	memcpy(description->labels, model->labels, size);
+	if (QB_WITH_EMG && model->emg) {
+		description->labels[size++] = (char)model->emg->window.channels;
+	}
+	return offsetof(struct qb_model_description, labels) + size;
 }

@@ -2,12 +2,29 @@
 
 #include <qb/recognizer.h>
 
+/* Or NULL, if the model has no use for it. */
+static struct qb_emg_history *emg_of(const struct qb_recognizer *recognizer)
+{
+	return QB_WITH_EMG && recognizer->model && recognizer->model->emg ? recognizer->emg : NULL;
+}
+
 void qb_recognizer_start(struct qb_recognizer *recognizer, const struct qb_model *model)
 {
 	recognizer->model = model;
 	recognizer->open_frames = 0;
 	recognizer->decider = (struct qb_decider){0};
 	qb_history_init(&recognizer->history, &model->header.window);
+	if (emg_of(recognizer)) {
+		qb_emg_history_init(recognizer->emg, &model->emg->window, &model->header.window);
+	}
+}
+
+static bool passes_gate(const struct qb_recognizer *recognizer)
+{
+	const struct qb_model *model = recognizer->model;
+
+	return (emg_of(recognizer) && qb_emg_gate_test(&model->emg->gate, recognizer->emg)) ||
+	       qb_gate_test(&model->header.gate, &recognizer->history);
 }
 
 static bool inference_is_due(struct qb_recognizer *recognizer)
@@ -16,7 +33,7 @@ static bool inference_is_due(struct qb_recognizer *recognizer)
 	const uint16_t hop = header->decision.hop_frames;
 	const bool was_open = recognizer->open_frames > 0;
 
-	if ((hop || !was_open) && qb_gate_test(&header->gate, &recognizer->history)) {
+	if ((hop || !was_open) && passes_gate(recognizer)) {
 		recognizer->open_frames =
 			hop ? header->gate.linger_frames + 1 : recognizer->history.frames;
 		if (!was_open) {
@@ -41,13 +58,16 @@ bool qb_recognizer_put(struct qb_recognizer *recognizer, const struct qb_frame *
 	const struct qb_model *model = recognizer->model;
 	const struct qb_window *window = &model->header.window;
 
-	if (window->channels & ~frame->channels) {
+	if (qb_model_channels(model) & ~frame->channels) {
 		qb_recognizer_start(recognizer, model);
 		return false;
 	}
 	recognizer->frame++;
 	recognizer->time_us = frame->time_us + (QB_FRAME_SAMPLES - 1) * QB_SAMPLE_PERIOD_US;
 	qb_history_put(&recognizer->history, frame);
+	if (emg_of(recognizer)) {
+		qb_emg_history_put(recognizer->emg, frame->emg);
+	}
 	if (qb_recognizer_abstains(recognizer)) {
 		recognizer->open_frames = 0;
 		return false;
@@ -56,6 +76,10 @@ bool qb_recognizer_put(struct qb_recognizer *recognizer, const struct qb_frame *
 		return false;
 	}
 	qb_features_compute(&recognizer->history, recognizer->features);
+	if (emg_of(recognizer)) {
+		qb_emg_history_append(recognizer->emg, recognizer->features,
+				      qb_features_width(window));
+	}
 	qb_features_quantise(recognizer->features, window->segments,
 			     model->inputs / window->segments, model->scales,
 			     model->header.input_zero, input);
@@ -66,6 +90,13 @@ bool qb_recognizer_abstains(const struct qb_recognizer *recognizer)
 {
 	const struct qb_history *history = &recognizer->history;
 
+	if (emg_of(recognizer)) {
+		const struct qb_emg_front_end *front_end = &recognizer->emg->meter.front_end;
+
+		if (!qb_emg_suffices(front_end->channels, front_end->unusable)) {
+			return true;
+		}
+	}
 	return !qb_quality_suffices(history->window.channels, qb_history_unusable(history));
 }
 

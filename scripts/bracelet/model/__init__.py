@@ -1,6 +1,6 @@
 """Models: the .tflite file, and running it as the wrist does."""
 
-from bracelet.model.file import Model, load_model, parse_model, refusal
+from bracelet.model.file import Model, default_model, load_model, parse_model, refusal
 from bracelet.model.recognizer import (
     Detection,
     Recognizer,
@@ -10,9 +10,10 @@ from bracelet.model.recognizer import (
     self_test_outputs,
     trace,
 )
-from bracelet.model.settings import FEATURES, Decision, Gate, Metadata, Window
+from bracelet.model.settings import EMG_FEATURES, FEATURES, Decision, Gate, Metadata, Window
 
 __all__ = [
+    "EMG_FEATURES",
     "FEATURES",
     "Decision",
     "Detection",
@@ -23,6 +24,7 @@ __all__ = [
     "Trace",
     "Window",
     "check_channels",
+    "default_model",
     "detect",
     "load_model",
     "parse_model",

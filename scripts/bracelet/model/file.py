@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from bracelet.boards import BRACELET, board_named
 from bracelet.core import ffi, lib
 from bracelet.errors import InputError
 from bracelet.files import write_atomically
@@ -16,7 +17,16 @@ from bracelet.model.settings import Metadata
 from bracelet.model.signals import Int8
 from bracelet.paths import DEFAULT_MODEL
 
-__all__ = ["METADATA_NAME", "TRAINING_NAME", "Model", "load_model", "parse_model", "refusal"]
+__all__ = [
+    "METADATA_NAME",
+    "TRAINING_NAME",
+    "Model",
+    "default_model",
+    "default_model_path",
+    "load_model",
+    "parse_model",
+    "refusal",
+]
 
 TRAINING_NAME = "qvar_bracelet.training"
 
@@ -76,6 +86,16 @@ def load_model(path: str | Path | None = None) -> Model:
     """Read a .tflite file; by default, the model that the firmware is built with."""
     path = Path(path or DEFAULT_MODEL)
     return parse_model(read_tflite_file(path), str(path))
+
+
+def default_model(board: str = BRACELET.name) -> Model:
+    """The model that this board's firmware is built with."""
+    return load_model(default_model_path(board))
+
+
+def default_model_path(board: str) -> Path:
+    own = board_named(board) != BRACELET
+    return DEFAULT_MODEL.with_stem(board) if own else DEFAULT_MODEL
 
 
 def read_tflite_file(path: Path) -> bytes:

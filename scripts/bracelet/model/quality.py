@@ -5,18 +5,30 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from statistics import median_low
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bracelet.channels import CHANNELS, QVAR, SAMPLE_RATE_HZ, Samples, to_mask
+from bracelet.channels import (
+    CHANNELS,
+    EMG,
+    EMG_RATE_HZ,
+    QVAR,
+    SAMPLE_RATE_HZ,
+    EmgSamples,
+    Samples,
+    to_mask,
+)
 from bracelet.core import ffi, lib
 from bracelet.errors import InputError
+from bracelet.model.emg import COUNT
 from bracelet.model.signals import FRAME, pointer
 
 SETTLING_S = 1.0
 """Until a meter has had this much, it may call a bad channel good."""
 
-_READING_SAMPLES = SAMPLE_RATE_HZ // 10
+_READINGS_PER_S = 10
 
 
 class Quality(StrEnum):
@@ -35,7 +47,10 @@ class ChannelQuality:
     channel: str
     quality: Quality
     noise_lsb: int
-    """RMS of what is neither hum nor slow movement. Strong hum leaves a few percent in it."""
+    """RMS of what is neither hum nor slow movement. Strong hum leaves a few percent in it.
+
+    In EMG it includes the muscles.
+    """
     hum_lsb: int
     """RMS, with the harmonics."""
     mains_hz: int
@@ -71,11 +86,50 @@ class QualityMeter:
 
     def read(self) -> tuple[ChannelQuality, ...]:
         """As of the last sample. Loose and railed are held for two seconds."""
-        found = (lib.qb_front_end_quality(self._native, QVAR.index(c)) for c in self._channels)
         return tuple(
-            ChannelQuality(channel, _QUALITIES[raw.state], raw.noise, raw.hum, raw.mains_hz)
-            for channel, raw in zip(self._channels, found, strict=True)
+            _decode(name, lib.qb_front_end_quality(self._native, QVAR.index(name)))
+            for name in self._channels
         )
+
+
+class EmgQualityMeter:
+    """Follows the channels of EMG among `channels`. Make a new one after a gap."""
+
+    def __init__(self, channels: Iterable[str] = EMG) -> None:
+        wanted = set(channels)
+        self._channels = [name for name in EMG if name in wanted]
+        self._native = ffi.new("struct qb_emg_front_end *")
+        self._waiting = np.empty((0, len(EMG)), np.int32)
+        lib.qb_emg_front_end_start(self._native, to_mask(self._channels) >> lib.QB_EMG_0)
+
+    def put(self, emg: EmgSamples, leads_off: int = 0) -> EmgSamples:
+        """Any number of rows of raw counts, with a column for each of `EMG`.
+
+        Returns them without offset or hum. Up to seven rows wait for the next call.
+        """
+        if emg.dtype != np.int32 or emg.shape[1:] != (len(EMG),):
+            raise InputError(
+                f"EMG must be int32 with {len(EMG)} columns, not {emg.dtype} of shape {emg.shape}."
+            )
+        rows = np.array(np.concatenate([self._waiting, emg]), order="C")
+        blocks = len(rows) // lib.QB_EMG_BLOCK
+        rows, waiting = np.split(rows, [blocks * lib.QB_EMG_BLOCK])
+        self._waiting = waiting.copy()
+        lib.qb_batch_emg_clean(self._native, pointer(rows), blocks, leads_off)
+        clean: EmgSamples = (rows + COUNT // 2) // COUNT
+        clean[:, [name not in self._channels for name in EMG]] = 0
+        return clean
+
+    def read(self) -> tuple[ChannelQuality, ...]:
+        """As of the last sample. A lead that is off is loose. Faults are held for half a second."""
+        return tuple(
+            _decode(name, lib.qb_emg_front_end_quality(self._native, EMG.index(name)))
+            for name in self._channels
+        )
+
+
+def _decode(channel: str, raw: Any) -> ChannelQuality:
+    return ChannelQuality(channel, _QUALITIES[raw.state], raw.noise, raw.hum, raw.mains_hz)
 
 
 def assess(samples: Samples, channels: Iterable[str] = QVAR) -> tuple[ChannelQuality, ...]:
@@ -83,20 +137,37 @@ def assess(samples: Samples, channels: Iterable[str] = QVAR) -> tuple[ChannelQua
 
     A fault that lasts a quarter of the time counts.
     """
-    meter = QualityMeter(channels)
-    settling = min(round(SETTLING_S * SAMPLE_RATE_HZ), len(samples))
+    return _assess(QualityMeter(channels), samples, SAMPLE_RATE_HZ)
+
+
+def assess_emg(emg: EmgSamples, channels: Iterable[str] = EMG) -> tuple[ChannelQuality, ...]:
+    """As `assess`."""
+    return _assess(EmgQualityMeter(channels), emg, EMG_RATE_HZ)
+
+
+def _assess(
+    meter: QualityMeter | EmgQualityMeter, samples: NDArray[Any], rate_hz: int
+) -> tuple[ChannelQuality, ...]:
+    settling, step = min(round(SETTLING_S * rate_hz), len(samples)), rate_hz // _READINGS_PER_S
     meter.put(samples[:settling])
     readings = [meter.read()]
-    for first in range(settling, len(samples), _READING_SAMPLES):
-        meter.put(samples[first : first + _READING_SAMPLES])
+    for first in range(settling, len(samples), step):
+        meter.put(samples[first : first + step])
         readings.append(meter.read())
     return tuple(map(_summarise, zip(*readings, strict=True)))
 
 
 def enough(qualities: Sequence[ChannelQuality]) -> bool:
-    """Whether a model of these channels recognises anything: more than half must be usable."""
+    """Whether a model of these channels recognises anything.
+
+    More than half of its QVAR channels must be usable, and more than half of its EMG.
+    """
     unusable = to_mask(each.channel for each in qualities if not each.usable)
-    return bool(lib.qb_quality_suffices(to_mask(each.channel for each in qualities), unusable))
+    masks = to_mask(each.channel for each in qualities), unusable
+    return bool(
+        lib.qb_quality_suffices(*(mask & lib.QB_QVAR_CHANNELS for mask in masks))
+        and lib.qb_emg_suffices(*(mask >> lib.QB_EMG_0 for mask in masks))
+    )
 
 
 def _summarise(readings: Sequence[ChannelQuality]) -> ChannelQuality:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bracelet.channels import QVAR, SAMPLE_RATE_HZ, Samples
+from bracelet.channels import EMG, QVAR, SAMPLE_RATE_HZ, EmgSamples, Samples, emg_rows
 from bracelet.core import ffi, lib
 from bracelet.data import Recording
 from bracelet.data.recording import to_counts
@@ -17,7 +17,10 @@ from bracelet.model.settings import Decision, Window
 from bracelet.model.signals import FRAME, FRAME_RATE_HZ, Int8, pointer
 
 TAIL_S = 2
-"""A recording's last sample is held this long, so that a gesture at its very end is decided."""
+"""A recording's last sample is held this long, so that a gesture at its very end is decided.
+
+Its EMG falls silent.
+"""
 _BATCH = 4096
 _WHOLE_CYCLES = SAMPLE_RATE_HZ // 10  # of either mains
 _TAIL_NOISE_LSB = 16
@@ -34,6 +37,7 @@ class Detection:
 class Recognizer:
     def __init__(self, model: Model) -> None:
         self.native = ffi.new("struct qb_recognizer *")
+        self._emg = self.native.emg = ffi.new("struct qb_emg_history *")
         self.start(model)
 
     def start(self, model: Model) -> None:
@@ -90,15 +94,15 @@ def check_channels(model: Model, recording: Recording) -> None:
 def trace(model: Model, recording: Recording) -> Trace:
     check_channels(model, recording)
     frames, scores = [np.empty(0, np.uint32)], [np.empty((0, model.native.outputs), np.int8)]
-    for first, samples in _unbroken(recording, model.metadata.window):
+    for first, samples, emg in unbroken(recording, model.metadata.window):
         recognizer = Recognizer(model)
         count = _BATCH
         while count == _BATCH:
             inputs = np.empty((_BATCH, model.native.inputs), np.int8)
             ends = np.empty(_BATCH, np.uint32)
             outputs = (pointer(inputs), pointer(ends), _BATCH)
-            length = len(samples) // FRAME
-            count = lib.qb_batch_inputs(recognizer.native, pointer(samples), length, *outputs)
+            given = (pointer(samples), len(samples) // FRAME, pointer(emg), len(emg))
+            count = lib.qb_batch_inputs(recognizer.native, *given, *outputs)
             frames.append(ends[:count] + first)
             scores.append(model.run(inputs[:count]))
     return Trace(model.labels, np.concatenate(frames), np.concatenate(scores))
@@ -117,14 +121,16 @@ def self_test_outputs(model: Model, seed: int) -> Int8:
     return outputs
 
 
-def _unbroken(recording: Recording, window: Window) -> Iterator[tuple[int, Samples]]:
+def unbroken(recording: Recording, window: Window) -> Iterator[tuple[int, Samples, EmgSamples]]:
     """Each stretch between gaps, after the number of its first frame."""
+    emg = np.empty((0, len(EMG)), np.int32) if recording.emg is None else recording.emg
     first = 0
     for gap in sorted(recording.gaps):
-        yield first, recording.samples[first * FRAME : int(gap.start_s * SAMPLE_RATE_HZ)]
+        start, end = first * FRAME, int(gap.start_s * SAMPLE_RATE_HZ)
+        yield first, recording.samples[start:end], emg[emg_rows(start) : emg_rows(end)]
         first = max(first, int(np.ceil(gap.end_s * FRAME_RATE_HZ)))
     if len(rest := recording.samples[first * FRAME :]):
-        yield first, _with_tail(rest, window)
+        yield first, _with_tail(rest, window), emg[emg_rows(first * FRAME) :]
 
 
 def _with_tail(samples: Samples, window: Window) -> Samples:

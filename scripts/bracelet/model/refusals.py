@@ -21,6 +21,7 @@ _REFUSALS = {
     lib.QB_MODEL_KERNELS_LEFT_OUT: (
         "it needs kernels that the firmware has only with CONFIG_BRACELET_MORE_KERNELS=y"
     ),
+    lib.QB_MODEL_OTHER_BOARD: "it is for another board, and needs channels that this one lacks",
 }
 _SIMPLER = "Use a simpler layer there; docs/networks.md has the limits"
 _FLAWS = {

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bracelet.channels import QVAR, SAMPLE_RATE_HZ, Samples, to_mask
+from bracelet.channels import EMG, QVAR, SAMPLE_RATE_HZ, Samples, to_mask
 from bracelet.core import ffi, lib
 from bracelet.data import Recording
 from bracelet.data.recording import to_counts
@@ -24,6 +24,8 @@ _CLEAN_NOISE_LSB = 40
 
 Features = NDArray[np.int16]
 Int8 = NDArray[np.int8]
+Measures = NDArray[np.int32]
+"""Of EMG, shaped (frame, feature, channel). `qb/emg_meter.h` says what they are."""
 
 
 def pointer(array: NDArray[Any]) -> Any:
@@ -72,15 +74,33 @@ def _quieten(channel: Samples) -> Samples:
     return to_counts(slow + fast * _CLEAN_NOISE_LSB / np.maximum(rms, _CLEAN_NOISE_LSB))
 
 
-def features(window: Window, samples: Samples, ends: ArrayLike) -> Features:
-    """Shaped (window, segment, column), for the windows whose last frames are `ends`."""
+def features(
+    window: Window, samples: Samples, ends: ArrayLike, measures: Measures | None = None
+) -> Features:
+    """Shaped (window, segment, column), for the windows whose last frames are `ends`.
+
+    A window with EMG needs its `measures` of the same frames, from `bracelet.model.emg`.
+    """
     frames = np.asarray(ends, np.int64)
     if (np.diff(frames, prepend=0, append=len(samples) // FRAME - 1) < 0).any():
         raise ValueError("the windows must end in order, and within the samples")
-    result = np.empty((len(frames), window.segments, window.width), np.int16)
-    last = pointer(frames.astype(np.uint32))
-    lib.qb_batch_features(window.native, pointer(samples), last, len(frames), pointer(result))
-    return result
+    rows, last = (len(frames), window.segments), (pointer(frames.astype(np.uint32)), len(frames))
+    result = np.empty((*rows, window.width - window.emg_width), np.int16)
+    if result.size:
+        lib.qb_batch_features(window.native, pointer(samples), *last, pointer(result))
+    if not window.emg_channels:
+        return result
+    emg = np.empty((*rows, window.emg_width), np.int16)
+    given = _measured(window, measures, len(samples) // FRAME)
+    lib.qb_batch_emg_features(window.native_emg, window.native, given, *last, pointer(emg))
+    return np.concatenate([result, emg], axis=2)
+
+
+def _measured(window: Window, measures: Measures | None, frames: int) -> Any:
+    shape = (frames, len(window.emg_features), len(EMG))
+    if measures is None or measures.shape != shape:
+        raise ValueError(f"a window with EMG needs measures of shape {shape}")
+    return pointer(measures)
 
 
 def quantise(values: Features, scales: NDArray[np.int32], zero: int = 0) -> Int8:
@@ -98,8 +118,22 @@ def changes(window: Window, samples: Samples) -> NDArray[np.int32]:
     return result
 
 
-def trigger(window: Window, gate: Gate, samples: Samples, first: int) -> int | None:
+def emg_changes(window: Window, measures: Measures) -> NDArray[np.int32]:
+    """What the gate sees in each frame of each channel of EMG."""
+    result = np.empty((len(measures), len(EMG)), np.int32)
+    given = _measured(window, measures, len(result)), len(result)
+    lib.qb_batch_emg_changes(window.native_emg, window.native, *given, pointer(result))
+    return result
+
+
+def trigger(
+    window: Window, gate: Gate, samples: Samples, first: int, measures: Measures | None = None
+) -> int | None:
     """The first frame from `first` on that opens the gate."""
     frames = len(samples) // FRAME
     found = lib.qb_batch_trigger(window.native, gate.native, pointer(samples), first, frames)
+    if measures is not None:
+        floors = [gate.floors.get(name, np.inf) for name in EMG]
+        passing = np.flatnonzero((emg_changes(window, measures)[first:] > floors).any(1))
+        found = (first + passing).min(initial=found)
     return int(found) if found < frames else None

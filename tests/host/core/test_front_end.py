@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bracelet.channels import ACC, CHANNELS, QVAR
-from bracelet.core import lib
+from bracelet.core import ffi, lib
 from bracelet.data import GESTURES, Recording
 from bracelet.data.recording import to_counts
 from bracelet.errors import InputError
@@ -102,7 +102,9 @@ def test_recognition_abstains_when_half_the_electrodes_are_bad(flat, abstains):
     recognizer = Recognizer(model)
     inputs, ends = np.empty((9999, model.native.inputs), np.int8), np.empty(9999, np.uint32)
     arrays = (signals.pointer(inputs), signals.pointer(ends), len(ends))
-    lib.qb_batch_inputs(recognizer.native, signals.pointer(stream.samples), 300, *arrays)
+    lib.qb_batch_inputs(
+        recognizer.native, signals.pointer(stream.samples), 300, ffi.NULL, 0, *arrays
+    )
     assert lib.qb_recognizer_abstains(recognizer.native) == abstains
     assert len(detect(model, stream)) in ([0] if abstains else range(7, 11))
 

@@ -50,7 +50,7 @@ def test_metadata_must_fit_the_network_and_be_of_a_known_version():
     metadata = random_model().metadata
     assert parse_model(with_metadata(metadata.encode())).labels == ("a", "b", "c")
     with pytest.raises(InputError, match="newer"):
-        parse_model(with_metadata(b"\x03" + metadata.encode()[1:]))
+        parse_model(with_metadata(b"\x04" + metadata.encode()[1:]))
     with pytest.raises(InputError, match="damaged"):
         parse_model(with_metadata(dataclasses.replace(metadata, labels=("a", "b")).encode()))
 

@@ -34,6 +34,7 @@ enum qb_model_result {
 	QB_MODEL_BAD_METADATA,
 	QB_MODEL_NEWER_FORMAT,
 	QB_MODEL_KERNELS_LEFT_OUT, /* it is `extended`, and the firmware was built without them */
+	QB_MODEL_OTHER_BOARD,      /* it needs channels that the board lacks */
 };
 
 /* Why a network is QB_MODEL_UNSUPPORTED. */

@@ -20,6 +20,9 @@ struct qb_recognizer {
 	uint32_t inferences;
 	uint32_t gestures;
 
+	/* For a model that uses EMG, the caller lends it this before starting it. */
+	struct qb_emg_history *emg;
+
 	const struct qb_model *model;
 	uint32_t frame;
 	uint32_t time_us;

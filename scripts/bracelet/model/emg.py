@@ -1,0 +1,37 @@
+"""The core's measures of EMG, frame by frame, from which its features and its gate are made."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from bracelet.channels import EMG
+from bracelet.core import lib
+from bracelet.data import Recording
+from bracelet.model.recognizer import unbroken
+from bracelet.model.settings import Window
+from bracelet.model.signals import FRAME, Measures, pointer
+
+COUNT: int = 1 << lib.QB_EMG_FRACTION_BITS
+"""What one count of the converter comes to in a measure."""
+
+_Kind = tuple[tuple[str, ...], tuple[str, ...]]
+_latest: WeakKeyDictionary[Recording, tuple[_Kind, Measures]] = WeakKeyDictionary()
+
+
+def measure(window: Window, recording: Recording) -> Measures:
+    """For the window's channels and features of EMG. In a gap they are zero.
+
+    Training asks again and again, so the last answer is kept for as long as the recording is.
+    """
+    kind = window.emg_channels, window.emg_features
+    if recording not in _latest or _latest[recording][0] != kind:
+        shape = (len(recording.samples) // FRAME, len(window.emg_features), len(EMG))
+        measures = np.zeros(shape, np.int32)
+        for first, samples, emg in unbroken(recording, window):
+            part = measures[first : first + len(samples) // FRAME]
+            lib.qb_batch_emg_measure(
+                window.native_emg, pointer(emg), len(emg), len(part), pointer(part)
+            )
+        measures.flags.writeable = False
+        _latest[recording] = kind, measures
+    return _latest[recording][1]
