@@ -17,8 +17,9 @@
 
 /* What the centrals have subscribed to between them, and can be given. */
 struct subscriptions {
-	uint16_t streams; /* channels */
+	uint32_t streams; /* channels */
 	bool gestures;    /* as notifications or as keys */
+	bool paused;      /* while an update writes to flash, when nothing may run */
 };
 
 ZBUS_CHAN_DECLARE(gesture_channel);       /* struct qb_gesture */

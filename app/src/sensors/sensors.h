@@ -15,7 +15,7 @@
 #include <zephyr/kernel.h>
 #include <zephyr/zbus/zbus.h>
 
-#include <qb/sample.h>
+#include <qb/aligner.h>
 #include <qb/status.h>
 
 /* Carries a bool whenever it changes: whether recognition gets no frames until the wrist moves. */
@@ -32,6 +32,9 @@ void sensors_request_frames(uint32_t channels);
 
 /* qb_aligner_take() at the present time. Only one thread may call it. */
 bool sensors_take_frame(uint16_t channels, struct qb_frame *frame);
+
+/* For the same thread, if it makes frames of more than these sensors. */
+struct qb_aligner *sensors_aligner(void);
 
 /* The channels of healthy sensors, whether or not they are running. */
 uint16_t sensors_available(void);

@@ -254,6 +254,11 @@ bool sensors_take_frame(uint16_t channels, struct qb_frame *frame)
 	return qb_aligner_take(&aligner, (uint32_t)sensors_time_us(), channels, frame);
 }
 
+struct qb_aligner *sensors_aligner(void)
+{
+	return &aligner;
+}
+
 uint16_t sensors_available(void)
 {
 	uint16_t channels = 0;

@@ -1,0 +1,3 @@
+# SPDX-License-Identifier: Apache-2.0
+
+target_sources_ifdef(CONFIG_BRACELET_EMG app PRIVATE emg.c)
