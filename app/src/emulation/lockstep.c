@@ -9,12 +9,16 @@
 #define DT_DRV_COMPAT st_lsm6dsv16x_qvar
 
 #include <cmdline.h>
+#include <drivers/ads1298_emul.h>
 #include <drivers/lsm6dsv16x_qvar_emul.h>
 #include <nsi_host_trampolines.h>
 #include <posix_board_if.h>
 #include <posix_native_task.h>
+#include <zephyr/arch/posix/posix_trace.h>
 #include <zephyr/kernel.h>
 
+#include "board.h"
+#include "emulation/reader_probe.h"
 #include "emulation/wrist.h"
 #include "events/events.h"
 #include "sensors/sensors.h"
@@ -28,7 +32,11 @@ enum verb {
 	DRIFT,
 	FAULT,
 	COUNTS,
+	READER,
 };
+
+/* As a request's sensor. For it, PLAY adds to what was queued last. */
+#define CONVERTER QB_SENSOR_COUNT
 
 struct request {
 	uint32_t verb;
@@ -67,11 +75,49 @@ static bool in_use(void)
 	return subscriptions->streams || subscriptions->gestures;
 }
 
+static void serve_converter(enum verb verb, int64_t value, int64_t *values)
+{
+#ifdef CONFIG_ADS1298_EMUL
+	const struct emul *emulator = EMUL_DT_GET(BOARD_CONVERTER);
+
+	switch (verb) {
+	case REST:
+		wrist_set_emg_rest(receive(nsi_host_malloc(value), value), value);
+		break;
+	case PLAY:
+		wrist_add_emg(receive(nsi_host_malloc(value), value), value);
+		break;
+	case COUNT:
+		ads1298_emul_set_signal(NULL);
+		break;
+	case DRIFT:
+		ads1298_emul_set_drift(emulator, value);
+		break;
+	case FAULT:
+		ads1298_emul_set_fault(emulator, value);
+		break;
+	default:
+		values[0] = ads1298_emul_counts(emulator).produced;
+		values[1] = ads1298_emul_counts(emulator).lost;
+		values[2] = ads1298_emul_counts(emulator).violations;
+	}
+#else
+	posix_print_error_and_exit("This firmware was built for a board without EMG\n");
+#endif
+}
+
 static void serve(const struct request *request, int64_t *values)
 {
 	const struct emul *emulator = emulators[request->sensor % QB_SENSOR_COUNT];
 	const int64_t value = request->value;
 
+	if (request->sensor == CONVERTER) {
+		serve_converter(request->verb, value, values);
+		return;
+	}
+	if (!emulator) {
+		posix_print_error_and_exit("This firmware has no sensor %u\n", request->sensor);
+	}
 	switch (request->verb) {
 	case STEP:
 		k_usleep(value);
@@ -100,6 +146,13 @@ static void serve(const struct request *request, int64_t *values)
 		values[0] = lsm6dsv16x_emul_counts(emulator).produced;
 		values[1] = lsm6dsv16x_emul_counts(emulator).lost;
 		values[2] = lsm6dsv16x_emul_counts(emulator).violations;
+		break;
+	case READER:
+		if (IS_ENABLED(CONFIG_BRACELET_READER)) {
+			values[0] = reader_probe_trace().pulses;
+			values[1] = reader_probe_trace().rose_us;
+			values[2] = reader_probe_trace().fell_us;
+		}
 		break;
 	}
 }

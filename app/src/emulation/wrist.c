@@ -2,16 +2,19 @@
 
 #include "emulation/wrist.h"
 
+#include <drivers/ads1298_emul.h>
 #include <drivers/lsm6dsv16x_qvar_emul.h>
 #include <nsi_host_trampolines.h>
 #include <zephyr/sys/slist.h>
 
-#define ROW_SIZE (QB_CHANNEL_COUNT * sizeof(int16_t))
+#define ROW_SIZE     (QB_CHANNEL_COUNT * sizeof(int16_t))
+#define EMG_ROW_SIZE (QB_EMG_COUNT * sizeof(int32_t))
 
 struct clip {
 	sys_snode_t node;
 	int16_t *samples;
-	uint64_t start, rows;
+	int32_t *emg;
+	uint64_t start, rows, emg_rows;
 };
 
 static struct clip rest;
@@ -39,7 +42,8 @@ static const int16_t *sample_at(uint64_t index)
 void wrist_set_rest(int16_t *samples, size_t size)
 {
 	nsi_host_free(rest.samples);
-	rest = (struct clip){.samples = samples, .rows = size / ROW_SIZE};
+	rest.samples = samples;
+	rest.rows = size / ROW_SIZE;
 	lsm6dsv16x_emul_set_signal(sample_at);
 }
 
@@ -51,6 +55,7 @@ uint64_t wrist_play(int16_t *samples, size_t size, uint64_t now)
 	       end_of(clip) + QB_SAMPLE_RATE_HZ < now) {
 		sys_slist_get(&queue);
 		nsi_host_free(clip->samples);
+		nsi_host_free(clip->emg);
 		nsi_host_free(clip);
 	}
 
@@ -65,3 +70,45 @@ uint64_t wrist_play(int16_t *samples, size_t size, uint64_t now)
 	sys_slist_append(&queue, &clip->node);
 	return clip->start;
 }
+
+#ifdef CONFIG_ADS1298_EMUL
+
+static uint64_t to_emg_row(uint64_t index)
+{
+	return index * QB_EMG_RATE_HZ / QB_SAMPLE_RATE_HZ;
+}
+
+static const int32_t *emg_at(uint64_t index)
+{
+	struct clip *clip;
+
+	SYS_SLIST_FOR_EACH_CONTAINER(&queue, clip, node)
+	{
+		const uint64_t start = to_emg_row(clip->start);
+
+		if (clip->emg && index >= start && index < to_emg_row(end_of(clip))) {
+			return &clip->emg[MIN(index - start, clip->emg_rows - 1) * QB_EMG_COUNT];
+		}
+	}
+	return &rest.emg[index % rest.emg_rows * QB_EMG_COUNT];
+}
+
+static void set_emg(struct clip *clip, int32_t *samples, size_t size)
+{
+	nsi_host_free(clip->emg);
+	clip->emg = samples;
+	clip->emg_rows = size / EMG_ROW_SIZE;
+}
+
+void wrist_set_emg_rest(int32_t *samples, size_t size)
+{
+	set_emg(&rest, samples, size);
+	ads1298_emul_set_signal(emg_at);
+}
+
+void wrist_add_emg(int32_t *samples, size_t size)
+{
+	set_emg(CONTAINER_OF(sys_slist_peek_tail(&queue), struct clip, node), samples, size);
+}
+
+#endif

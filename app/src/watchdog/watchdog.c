@@ -11,6 +11,7 @@
 #include <zephyr/logging/log_ctrl.h>
 #include <zephyr/task_wdt/task_wdt.h>
 
+#include "reader/reader.h"
 #include "watchdog/reset.h"
 
 LOG_MODULE_REGISTER(watchdog);
@@ -22,6 +23,9 @@ static bool asking_controller;
 
 void watchdog_reset(enum qb_reset_cause cause)
 {
+	if (IS_ENABLED(CONFIG_BRACELET_READER)) {
+		reader_disable();
+	}
 	LOG_PANIC();
 	reset_because(cause);
 }

@@ -26,6 +26,7 @@ class Verb(IntEnum):
     DRIFT = 5
     FAULT = 6
     COUNTS = 7
+    READER = 8
 
 
 @contextmanager

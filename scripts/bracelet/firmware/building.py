@@ -40,6 +40,7 @@ class BuildResult:
 def build(
     target: str = "bracelet",
     *,
+    board: str | None = None,
     model: Path | None = None,
     debug: bool = False,
     minimal: bool = False,
@@ -50,17 +51,18 @@ def build(
     pristine: bool = False,
     progress: Progress = silent,
 ) -> BuildResult:
-    """Build `bracelet`, `nrf5340dk`, `native_sim` or `bsim`, redoing only what has changed.
+    """Build `bracelet`, `emg`, `nrf5340dk`, `native_sim` or `bsim`, redoing only what has changed.
 
-    `model` replaces the default model. `debug` adds assertions and full logs. `minimal` leaves
+    The last three stand in for `board`, which is the bracelet unless it is "emg". `model`
+    replaces that board's default model. `debug` adds assertions and full logs. `minimal` leaves
     out the keyboard, pairing and updates. `sensors` is the DK's number of breakout boards, or
     "emulated". `key` signs the application. `settings` are further Kconfig options, such as
     {"CONFIG_BRACELET_KEYBOARD": "n"}. A failed build raises `CheckError` with its first error.
     """
     sensors = None if sensors is None else str(sensors)
-    configuration = Configuration(target, debug, minimal, sensors, key, settings or {})
+    configuration = Configuration(target, debug, minimal, sensors, key, settings or {}, board)
     content = _checked_model(model, configuration)
-    folder = (build_dir or default_folder(target)).resolve()
+    folder = (build_dir or default_folder(target, board)).resolve()
     # Under one name, another model changes no option and so recompiles one file.
     embedded = folder / "model.tflite"
     variables = {"CONFIG_BRACELET_MODEL_FILE": kconfig_path(embedded)}

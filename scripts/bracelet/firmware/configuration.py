@@ -5,22 +5,41 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from bracelet.boards import board_named
 from bracelet.errors import InputError
 
 BOARDS = {
     "bracelet": "qvar_bracelet/nrf5340/cpuapp",
+    "emg": "qvar_emg/nrf5340/cpuapp",
     "nrf5340dk": "nrf5340dk/nrf5340/cpuapp",
     "native_sim": "native_sim/native/64",
     "bsim": "nrf5340bsim/nrf5340/cpuapp",
 }
 """Zephyr's board for each target."""
 
+_OWN_BOARD = ("bracelet", "emg")
 _DK_SENSORS = ("1", "2", "3", "4", "5", "6", "emulated")
 
 
 def check_target(target: str) -> None:
     if target not in BOARDS:
         raise InputError(f"There is no target {target!r}. Choose from {', '.join(BOARDS)}.")
+
+
+def board_of(target: str, board: str | None) -> str:
+    """The board that a target is or, as the DK and the simulations do, stands in for."""
+    check_target(target)
+    usual = target if target in _OWN_BOARD else "bracelet"
+    name = usual if board is None else board_named(board).name
+    if target in _OWN_BOARD and name != target:
+        raise InputError(f"The {target} target is a board itself. For {name}, name that target.")
+    return name
+
+
+def build_name(target: str, board: str | None) -> str:
+    """That of its usual folder."""
+    name = board_of(target, board)
+    return target if name in (target, "bracelet") else f"{target}-{name}"
 
 
 @dataclass(frozen=True)
@@ -33,9 +52,10 @@ class Configuration:
     sensors: str | None = None
     key: Path | None = None
     settings: Mapping[str, str] = field(default_factory=dict)
+    board: str | None = None
 
     def __post_init__(self) -> None:
-        check_target(self.target)
+        board_of(self.target, self.board)
         if self.sensors is not None and self.target != "nrf5340dk":
             raise InputError("Only the nrf5340dk target has a choice of sensors.")
         if self.sensors not in (None, *_DK_SENSORS):
@@ -49,6 +69,10 @@ class Configuration:
         for name in self.settings:
             if not re.fullmatch(r"\w*CONFIG_\w+", name):
                 raise InputError(f"{name!r} is not a Kconfig option. Write CONFIG_NAME=VALUE.")
+
+    @property
+    def board_name(self) -> str:
+        return board_of(self.target, self.board)
 
     @property
     def is_native(self) -> bool:
@@ -71,11 +95,17 @@ class Configuration:
             variables["SB_CONFIG_BOOTLOADER_NONE"] = "y"
         if self.sensors == "emulated":
             variables["FILE_SUFFIX"] = "emulated"
-        elif self.sensors:
-            variables["DTS_EXTRA_CPPFLAGS"] = f"-DSENSORS={self.sensors}"
+        if flags := self._devicetree_flags():
+            variables["DTS_EXTRA_CPPFLAGS"] = ";".join(flags)
         if self.key:
             variables["SB_CONFIG_BOOT_SIGNATURE_KEY_FILE"] = kconfig_path(self.key)
         return variables | dict(self.settings)
+
+    def _devicetree_flags(self) -> list[str]:
+        with_emg = self.board_name == "emg" and self.target != "emg"
+        sensors = self.sensors or ("1" if with_emg and self.target == "nrf5340dk" else None)
+        counted = sensors not in (None, "emulated")
+        return [f"-DSENSORS={sensors}"] * counted + ["-DWITH_EMG"] * with_emg
 
 
 def kconfig_path(path: Path) -> str:

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from bracelet.errors import InputError, MissingError
-from bracelet.firmware.configuration import check_target
+from bracelet.firmware.configuration import build_name
 from bracelet.firmware.workspace import find_checkout
 
 # Our names for the images, and sysbuild's.
@@ -61,21 +61,24 @@ class Build:
         return self.app.folder / "zephyr.signed.bin" if self.app.is_signed else None
 
 
-def default_folder(target: str) -> Path:
-    check_target(target)
-    return find_checkout() / "build" / target
+def default_folder(target: str, board: str | None = None) -> Path:
+    name = build_name(target, board)
+    return find_checkout() / "build" / name
 
 
-def open_build(target: str = "bracelet", build_dir: Path | None = None) -> Build:
-    """The build in `build_dir`, or else the last one of `target`."""
-    folder = (build_dir or default_folder(target)).resolve()
+def open_build(
+    target: str = "bracelet", build_dir: Path | None = None, *, board: str | None = None
+) -> Build:
+    """The build in `build_dir`, or else the last one of `target` as `board`."""
+    folder = (build_dir or default_folder(target, board)).resolve()
     if (folder / "domains.yaml").is_file():
         found = {name: folder / sub / "zephyr" for name, sub in _SYSBUILD_FOLDERS.items()}
     else:
         found = {"app": folder / "zephyr"}
     images = {name: Image(name, sub) for name, sub in found.items() if (sub / ".config").is_file()}
     if "app" not in images:
-        raise MissingError(f"{folder} holds no firmware. Run: bracelet build {target}")
+        option = f" --board {board}" if board else ""
+        raise MissingError(f"{folder} holds no firmware. Run: bracelet build {target}{option}")
     if unbuilt := [name for name, image in images.items() if not image.elf.is_file()]:
         raise InputError(
             f"The build in {folder} did not finish: the {unbuilt[0]} image is missing. "

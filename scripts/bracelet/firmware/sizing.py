@@ -18,7 +18,7 @@ _OUTPUT_SECTION = re.compile(r"^(?=[.\w])", re.MULTILINE)
 _COMPONENTS = {
     "model": r"builtin_model",
     "inference": r"tflite-micro|cmsis-nn|\((inference|tuned_kernels|dense)\.",
-    "sensor driver": r"lsm6dsv16x|stmemsc|hal__st|libst\b",
+    "sensor driver": r"lsm6dsv16x|ads1298|stmemsc|hal__st|libst\b",
     "application": r"libapp\.a",
     "Bluetooth": r"bluetooth|net_buf",
     "cryptography": r"mbedtls|mbedTLS|tinycrypt",
@@ -44,15 +44,15 @@ class ImageSize(Use):
 
 def measure(build: Build) -> dict[str, ImageSize]:
     if build.is_native:
-        raise InputError("That build is a Linux program. Measure the bracelet or nrf5340dk target.")
+        raise InputError("That build is a Linux program. Measure bracelet, emg or nrf5340dk.")
     return {name: _measure(image) for name, image in build.images.items()}
 
 
 def budget(build: Build) -> Use:
-    """What the application may take: less when it is built without pairing and updates."""
-    if build.app.config.get("BRACELET_SECURITY") == "y":
-        return Use(300 * _KIB, 128 * _KIB)
-    return Use(240 * _KIB, 64 * _KIB)
+    """What the application may take: less without pairing and updates, and more RAM for EMG."""
+    secure, emg = (build.app.config.get(f"BRACELET_{part}") == "y" for part in ("SECURITY", "EMG"))
+    flash, ram = (300, 128) if secure else (240, 64)
+    return Use(flash * _KIB, (ram + 32 * emg) * _KIB)
 
 
 def _measure(image: Image) -> ImageSize:

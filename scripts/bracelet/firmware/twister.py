@@ -54,4 +54,4 @@ FAILED = ("failed", "error")
 
 def _read(report: Path) -> list[Outcome]:
     suites = json.loads(report.read_text())["testsuites"] if report.is_file() else []
-    return [Outcome(s["name"], s["platform"], s["status"], s.get("reason", "")) for s in suites]
+    return [Outcome(s["name"], s["platform"], s["status"], s.get("reason") or "") for s in suites]
