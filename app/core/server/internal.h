@@ -21,6 +21,24 @@
 _Static_assert(QB_GATT_COUNT <= 64, "subscriptions are bits of a uint64_t");
 _Static_assert(QB_GATT_QVAR_5 - QB_GATT_ACC_X + 1 == QB_CHANNEL_COUNT, "streams follow channels");
 
+/* Only a write has data. */
+struct request {
+	struct qb_server *server;
+	const struct qb_server_port *port;
+	uint8_t number;
+	struct qb_central *central;
+	const uint8_t *data;
+	size_t size;
+};
+
+struct rule {
+	uint8_t (*read)(const struct request *request);
+	uint8_t (*write)(const struct request *request);
+	enum qb_gatt_guard guard;
+};
+
+extern const struct rule qb_server_rules[QB_GATT_COUNT];
+
 static inline uint16_t channels_in(uint64_t characteristics)
 {
 	return (uint16_t)((characteristics & STREAMS) >> QB_GATT_ACC_X);
@@ -33,3 +51,6 @@ void qb_server_end_update(struct qb_server *server);
 
 /* Sends what the central has room for. Returns whether more is waiting. */
 bool qb_server_send(struct qb_server *server, uint8_t number);
+
+/* Returns its size. */
+uint16_t qb_server_status(const struct qb_server *server, uint8_t reader, struct qb_status *status);

@@ -1,29 +1,18 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 
 /*
- * The read and write functions that qb/gatt/table.h names, and the guards before them. Each returns
- * 0 or an ATT error, and a refused write changes nothing.
+ * The read and write functions that qb/gatt/table.h names. Each returns 0 or an ATT error, and a
+ * refused write changes nothing.
  */
 
 #include <string.h>
 
 #include "internal.h"
 
-#define NOTIFICATIONS_ON 0x0001
-#define EXIT_SUSPEND     1
-#define REPORT_PROTOCOL  1
+#define EXIT_SUSPEND    1
+#define REPORT_PROTOCOL 1
 
 _Static_assert(sizeof(union qb_value) == QB_MAX_VALUE_BYTES, "ATT cannot carry a longer value");
-
-/* Only a write has data. */
-struct request {
-	struct qb_server *server;
-	const struct qb_server_port *port;
-	uint8_t number;
-	struct qb_central *central;
-	const uint8_t *data;
-	size_t size;
-};
 
 static uint8_t give(const struct request *request, const void *value, size_t size)
 {
@@ -53,51 +42,12 @@ static uint8_t read_model(const struct request *request)
 	return 0;
 }
 
-static uint8_t streaming_state(const struct qb_server *server, const struct qb_central *central)
-{
-	if (!(central->subscribed & STREAMS)) {
-		return QB_STREAMING_UNSUBSCRIBED;
-	}
-	if (central->link.mtu < QB_STREAM_MIN_MTU) {
-		return QB_STREAMING_MTU_TOO_SMALL;
-	}
-	return server->paused ? QB_STREAMING_PAUSED : QB_STREAMING_RUNNING;
-}
-
 static uint8_t read_status(const struct request *request)
 {
-	const struct qb_server *server = request->server;
-	const struct qb_central *central = request->central;
-	struct qb_status *status = &request->central->value.status;
+	struct qb_central *central = request->central;
 
-	*status = (struct qb_status){
-		.version = QB_STATUS_VERSION,
-		.streaming = streaming_state(server, central),
-		.connection_interval_us = central->link.interval_us,
-		.connection_latency = central->link.latency,
-		.mtu = central->link.mtu,
-		.subscribed = channels_in(central->subscribed),
-		.packets_sent = server->packets_sent,
-		.packets_dropped = server->packets_dropped,
-		.link_packets_dropped = central->packets_dropped,
-		.backlog = server->backlog.readers[request->number].waiting,
-		.backlog_peak = central->backlog_peak,
-		.pauses = server->pauses,
-		.updater = !server->updating                    ? QB_UPDATER_NOBODY
-			   : server->updater == request->number ? QB_UPDATER_THIS_CENTRAL
-								: QB_UPDATER_OTHER_CENTRAL,
-	};
-
-	request->port->status(status);
-	for (uint8_t number = 0; number < request->port->central_count; number++) {
-		const struct qb_central *each = &request->port->centrals[number];
-
-		status->centrals += each->connected;
-		if (server->paused && each->served & GESTURES) {
-			status->recognition = QB_RECOGNITION_PAUSED;
-		}
-	}
-	request->central->value_size = sizeof(*status);
+	central->value_size =
+		qb_server_status(request->server, request->number, &central->value.status);
 	return 0;
 }
 
@@ -287,72 +237,4 @@ static uint8_t write_leds(const struct request *request)
 #define RULE(name, uuid, part, kind, guard, read, write) {read, write, QB_GUARD_##guard},
 #define RULES(name, uuid, part, rows)                    rows(RULE)
 
-static const struct {
-	uint8_t (*read)(const struct request *request);
-	uint8_t (*write)(const struct request *request);
-	enum qb_gatt_guard guard;
-} rules[QB_GATT_COUNT] = {QB_SERVICES(RULES)};
-
-/* The error tells the central whether to pair, or only to encrypt. */
-static uint8_t check_rights(const struct qb_server *server, uint8_t central, bool needs_bond)
-{
-	const uint8_t trust = server->port->centrals[central].link.trust;
-
-	if (trust == QB_TRUST_BONDED ||
-	    !(needs_bond || server->settings.flags & QB_SETTINGS_REQUIRE_BOND)) {
-		return 0;
-	}
-	return trust == QB_TRUST_KNOWN ? QB_ATT_NEEDS_ENCRYPTION : QB_ATT_NEEDS_AUTHENTICATION;
-}
-
-uint8_t qb_server_admit(const struct qb_server *server, uint8_t central, uint8_t id)
-{
-	return check_rights(server, central, rules[id].guard == QB_GUARD_BOND);
-}
-
-uint8_t qb_server_read(struct qb_server *server, uint8_t central, uint8_t id, bool continued)
-{
-	const struct request request = {
-		server, server->port, central, &server->port->centrals[central], NULL, 0};
-	uint8_t error =
-		rules[id].read ? qb_server_admit(server, central, id) : QB_ATT_READ_NOT_PERMITTED;
-
-	if (!error && !(continued && request.central->value_id == id)) {
-		error = rules[id].read(&request);
-		request.central->value_id = error ? QB_GATT_COUNT : id;
-	}
-	return error;
-}
-
-uint8_t qb_server_write(struct qb_server *server, uint8_t central, uint8_t id, const uint8_t *data,
-			size_t size)
-{
-	const struct request request = {
-		server, server->port, central, &server->port->centrals[central], data, size};
-	const uint8_t error =
-		rules[id].write ? check_rights(server, central, rules[id].guard != QB_GUARD_OPEN)
-				: QB_ATT_WRITE_NOT_PERMITTED;
-
-	return error ? error : rules[id].write(&request);
-}
-
-uint8_t qb_server_configure(struct qb_server *server, uint8_t central, uint8_t id,
-			    const uint8_t *data, size_t size)
-{
-	uint64_t *subscribed = &server->port->centrals[central].subscribed;
-	const uint8_t error = qb_server_admit(server, central, id);
-
-	if (error) {
-		return error;
-	}
-	if (size != 1 && size != 2) { /* some hosts leave out the high byte */
-		return QB_WRITE_BAD_LENGTH;
-	}
-	if (data[0] > NOTIFICATIONS_ON || (size == 2 && data[1])) {
-		return QB_ATT_BAD_CONFIGURATION;
-	}
-	*subscribed = data[0] ? *subscribed | FLAG(id) : *subscribed & ~FLAG(id);
-	server->port->centrals[central].listening_due |= id == QB_GATT_LISTENING;
-	qb_server_reconsider(server);
-	return 0;
-}
+const struct rule qb_server_rules[QB_GATT_COUNT] = {QB_SERVICES(RULES)};

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: Apache-2.0 */
+
+/* The status, as one central sees it. */
+
+#include "internal.h"
+
+static uint8_t streaming_state(const struct qb_server *server, const struct qb_central *central)
+{
+	if (!(central->subscribed & STREAMS)) {
+		return QB_STREAMING_UNSUBSCRIBED;
+	}
+	if (central->link.mtu < QB_STREAM_MIN_MTU) {
+		return QB_STREAMING_MTU_TOO_SMALL;
+	}
+	return server->paused ? QB_STREAMING_PAUSED : QB_STREAMING_RUNNING;
+}
+
+uint16_t qb_server_status(const struct qb_server *server, uint8_t reader, struct qb_status *status)
+{
+	const struct qb_server_port *port = server->port;
+	const struct qb_central *central = &port->centrals[reader];
+
+	*status = (struct qb_status){
+		.version = QB_STATUS_VERSION,
+		.streaming = streaming_state(server, central),
+		.connection_interval_us = central->link.interval_us,
+		.connection_latency = central->link.latency,
+		.mtu = central->link.mtu,
+		.subscribed = channels_in(central->subscribed),
+		.packets_sent = server->packets_sent,
+		.packets_dropped = server->packets_dropped,
+		.link_packets_dropped = central->packets_dropped,
+		.backlog = server->backlog.readers[reader].waiting,
+		.backlog_peak = central->backlog_peak,
+		.pauses = server->pauses,
+		.updater = !server->updating           ? QB_UPDATER_NOBODY
+			   : server->updater == reader ? QB_UPDATER_THIS_CENTRAL
+						       : QB_UPDATER_OTHER_CENTRAL,
+	};
+
+	port->status(status);
+	for (uint8_t number = 0; number < port->central_count; number++) {
+		const struct qb_central *each = &port->centrals[number];
+
+		status->centrals += each->connected;
+		if (server->paused && each->served & GESTURES) {
+			status->recognition = QB_RECOGNITION_PAUSED;
+		}
+	}
+	return sizeof(*status);
+}
