@@ -1,3 +1,4 @@
+import functools
 import math
 from contextlib import asynccontextmanager
 
@@ -28,13 +29,24 @@ def executable(body):
     return None if body == "virtual" else firmware.build(body).executable
 
 
+@functools.cache
+def built_for(body, board):
+    from bracelet import firmware
+
+    return None if body == "virtual" else firmware.build(body, board=board).executable
+
+
 @pytest.fixture
-def simulate(body, executable):
+def simulate(body, request):
     """Starts the chosen body, as fast as it goes."""
 
     def start(**options):
-        defaults = {"speed": math.inf, "executable": executable}
-        return bracelet.simulate(body, bracelet.SimulationOptions(**defaults | options))
+        if "executable" not in options:
+            board = options.get("board")
+            options["executable"] = (
+                built_for(body, board) if board else request.getfixturevalue("executable")
+            )
+        return bracelet.simulate(body, bracelet.SimulationOptions(**{"speed": math.inf} | options))
 
     return start
 

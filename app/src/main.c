@@ -8,6 +8,7 @@
 #include "battery/battery.h"
 #include "ble/advertising.h"
 #include "ble/server.h"
+#include "emg/emg.h"
 #include "recognition/recognition.h"
 #include "security/security.h"
 #include "sensors/sensors.h"
@@ -25,6 +26,9 @@ int main(void)
 	settings_runtime_set("bt/dis/sw", REVISION, sizeof(REVISION) - 1);
 	server_start();
 	sensors_start(server_take_sample);
+	if (IS_ENABLED(CONFIG_BRACELET_EMG)) {
+		emg_start(server_take_emg);
+	}
 	if (IS_ENABLED(CONFIG_BRACELET_BATTERY)) {
 		battery_start();
 	}

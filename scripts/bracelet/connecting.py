@@ -3,9 +3,10 @@
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bracelet.ble.central import Central, open_central
+from bracelet.boards import BRACELET, board_named
 from bracelet.bodies import SIMULATED, Simulation, SimulationOptions, simulate
 from bracelet.client.device import Bracelet
 from bracelet.client.discovery import Advertiser, listen
@@ -24,12 +25,26 @@ class _Route:
     simulation: Simulation | None = None
 
 
+def simulated_board(device: str, board: str | None) -> str:
+    """The name for `SimulationOptions.board`, from a choice that only a simulated body has."""
+    if board and not _names_a_body(device):
+        raise InputError(
+            f"Only a simulated device can be given a board, and {device} says which it is itself. "
+            "Leave the board out, or choose the device virtual, native_sim or bsim."
+        )
+    return board_named(board or BRACELET.name).name
+
+
+def _names_a_body(device: str) -> bool:
+    return device.partition(":")[0] in SIMULATED
+
+
 @asynccontextmanager
 async def started(
     device: str | Simulation, options: SimulationOptions | None = None
 ) -> AsyncIterator[str | Simulation]:
     """Start `device` if it names a simulated body, so that it outlasts several connections."""
-    if isinstance(device, str) and device.partition(":")[0] in SIMULATED:
+    if isinstance(device, str) and _names_a_body(device):
         async with simulate(device, options) as simulation:
             yield simulation
     else:
@@ -65,6 +80,7 @@ async def connect(
     simulation: SimulationOptions | None = None,
     timeout_s: float | None = None,
     reconnect_s: float = 30.0,
+    board: str | None = None,
 ) -> AsyncIterator[Bracelet]:
     """Connect to a bracelet for the length of an `async with` block.
 
@@ -75,7 +91,13 @@ async def connect(
         simulation: How to start a simulated body.
         timeout_s: How long to look for the device.
         reconnect_s: How long to try to get a lost link back; 0 gives up at once.
+        board: Which board a simulated body is, "bracelet" or "emg". Others say so themselves.
     """
+    if board and isinstance(device, str):
+        board = simulated_board(device, board)
+        simulation = replace(simulation or SimulationOptions(), board=board)
+    elif board and not isinstance(device, str) and board != device.board.name:
+        raise InputError(f"This simulation is of the {device.board.name} board, not of {board}.")
     async with _route(device, adapter, simulation) as route:
         link = Link(route.central, route.target, reconnect_s)
         await link.open(timeout_s or (_SIMULATED_TIMEOUT_S if route.simulation else _TIMEOUT_S))

@@ -1,12 +1,16 @@
 """The controls of a simulated bracelet. Bodies provide them, and the client hands them on."""
 
 from enum import Enum, auto
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from bracelet.channels import Samples
+from bracelet.boards import Board
+from bracelet.channels import QVAR, EmgSamples, Samples
 
 if TYPE_CHECKING:
     from bracelet.ble.air import Air
+
+CONVERTER = len(QVAR)
+"""The EMG converter's number, among the sensors whose faults and drifts can be set."""
 
 
 class Fault(Enum):
@@ -18,28 +22,48 @@ class Fault(Enum):
     RESET = auto()
     """It loses its configuration, once."""
     STUCK_BUS = auto()
-    """It holds its bus, so that its neighbour cannot be reached either."""
+    """It holds its bus, so that its neighbour cannot be reached either.
+
+    The converter answers, but gives no samples.
+    """
     HUNG = auto()
     """A transfer to it never ends, until the watchdog resets the bracelet. On native_sim only."""
+
+
+class ReaderPin(NamedTuple):
+    """What the pin that enables an object reader has done since the bracelet started."""
+
+    pulses: int
+    rose_s: float
+    """The latest such edge, or 0 if there was none."""
+    fell_s: float
+
+    @property
+    def high(self) -> bool:
+        return self.rose_s > self.fell_s
 
 
 class Simulation(Protocol):
     """A running simulated bracelet. Times are device time, in seconds since it last started."""
 
     air: "Air"
+    board: Board
     conditions: str
     """How its band is worn; empty for ideally."""
 
-    async def play(self, samples: Samples) -> float:
+    async def play(self, samples: Samples, emg: EmgSamples | None = None) -> float:
         """Queue (n, 12) counts at 240 Hz for the sensors. Returns at once, with their start time.
 
-        They start on a frame boundary, after whatever was queued before.
+        They start on a frame boundary, after whatever was queued before. `emg` is the same
+        stretch at 500 Hz, as in a `Recording`; without it, the muscles are at rest.
         """
 
     async def time_s(self) -> float: ...
 
     async def sleep(self, seconds: float) -> None:
         """Wait while this much device time passes."""
+
+    async def reader(self) -> ReaderPin: ...
 
     async def set_drift(self, sensor: int, drift: float) -> None: ...
 

@@ -1,10 +1,11 @@
 """The bracelet's GATT table. The layouts of its values are the core's structures."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from bleak.uuids import normalize_uuid_16
 
-from bracelet.channels import ACC, GYRO, QVAR, SAMPLE_RATE_HZ
+from bracelet.channels import ACC, EMG, GYRO, QVAR, SAMPLE_RATE_HZ
 from bracelet.core import ffi, lib
 from bracelet.errors import DeviceError
 
@@ -20,7 +21,7 @@ STREAMS = {
     **{channel: _IMU(0x11 + axis) for axis, channel in enumerate(GYRO)},
     **{channel: _QVAR(0x01 + sensor) for sensor, channel in enumerate(QVAR)},
 }
-"""The characteristic of each channel."""
+"""The characteristic of each channel but EMG, whose channels share `EMG_STREAM`."""
 
 GESTURE_SERVICE = "b2d8ee00-5e36-4d96-86f7-5269e4820363"
 LABEL = "b2d8ee01-5e36-4d96-86f7-5269e4820363"
@@ -44,14 +45,24 @@ BINDINGS_SERVICE = extension_uuid(0x2000)
 BINDINGS = extension_uuid(0x2001)
 WEARER_SERVICE = extension_uuid(0x2100)
 LISTENING = extension_uuid(0x2101)
+BOARD = extension_uuid(0x2102)
+EMG_SERVICE = extension_uuid(0x2200)
+EMG_STREAM = extension_uuid(0x2201)
+EMG_TEST = extension_uuid(0x2202)
 SMP = "da2e7828-fbce-4e01-ae9e-261174997c48"
 
 MODEL_NUMBER = normalize_uuid_16(0x2A24)
 FIRMWARE_REVISION = normalize_uuid_16(0x2A26)
+HARDWARE_REVISION = normalize_uuid_16(0x2A27)
 SOFTWARE_REVISION = normalize_uuid_16(0x2A28)
 
 PACKET_SAMPLES: int = lib.QB_PACKET_SAMPLES
 PACKET_PERIOD_S = PACKET_SAMPLES / SAMPLE_RATE_HZ
+
+
+def stream_uuids(channels: Iterable[str]) -> list[str]:
+    """The characteristics that carry these channels, each once."""
+    return list(dict.fromkeys(EMG_STREAM if name in EMG else STREAMS[name] for name in channels))
 
 
 def encode(structure: Any) -> bytes:

@@ -34,6 +34,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         help="virtual (the default), native_sim, bsim, ble or ble:ADDRESS",
     )
     add("--bracelet-adapter", metavar="ADAPTER", help="such as hci1, or a dongle such as usb:0")
+    add("--bracelet-board", metavar="BOARD", help="of a simulated body: bracelet or emg")
     add("--bracelet-model", metavar="FILE", type=Path, help="the model that it runs")
     add("--bracelet-ppk2", metavar="SERIAL", help="the Power Profiler Kit that supplies it, or any")
 
@@ -42,6 +43,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def bracelet_target(request: pytest.FixtureRequest) -> Target:
     """Which bracelet is tested. Under Twister, the one that Twister has built."""
     from bracelet.bodies import SimulationOptions
+    from bracelet.connecting import simulated_board
 
     option = request.config.getoption
     device, executable = option("--bracelet"), None
@@ -51,8 +53,12 @@ def bracelet_target(request: pytest.FixtureRequest) -> Target:
         else:
             request.getfixturevalue("dut")  # flashes it
             device = device or "ble"
-    simulation = SimulationOptions(model=option("--bracelet-model"), executable=executable, speed=4)
-    return Target(device or "virtual", option("--bracelet-adapter"), simulation)
+    device = device or "virtual"
+    board = simulated_board(device, option("--bracelet-board"))
+    simulation = SimulationOptions(
+        model=option("--bracelet-model"), executable=executable, speed=4, board=board
+    )
+    return Target(device, option("--bracelet-adapter"), simulation)
 
 
 @pytest_asyncio.fixture

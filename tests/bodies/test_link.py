@@ -11,8 +11,9 @@ from bracelet.ble.central import Central
 from bracelet.ble.gatt import Gatt
 from bracelet.client import limits
 from bracelet.client.discovery import find
+from bracelet.client.status import parse_status
 from bracelet.errors import DeviceError, RefusedError, cause
-from bracelet.protocol import SETTINGS, STATUS, decode
+from bracelet.protocol import SETTINGS, STATUS
 from bracelet.waiting import within
 
 
@@ -45,7 +46,7 @@ async def test_repeated_self_tests_end_even_if_the_link_stays(simulate, monkeypa
         for _ in range(2):
             await body.sleep(1)
             status = bytes(await device.gatt.read_gatt_char(STATUS))
-            inferences.append(decode("qb_status", status).inferences)
+            inferences.append(parse_status(status).inferences)
     assert inferences[0] == inferences[1] > 0
 
 

@@ -15,6 +15,7 @@
 
 #define FLAG(id)   ((uint64_t)1 << (id))
 #define STREAMS    ((uint64_t)QB_ALL_CHANNELS << QB_GATT_ACC_X)
+#define EMG_STREAM (QB_WITH_EMG ? FLAG(QB_GATT_EMG) : 0)
 #define KEYSTROKES (FLAG(QB_GATT_KEYS) | FLAG(QB_GATT_MEDIA_KEYS) | FLAG(QB_GATT_BOOT_KEYS))
 #define GESTURES   (FLAG(QB_GATT_LABEL) | FLAG(QB_GATT_EVENT) | KEYSTROKES)
 
@@ -39,9 +40,15 @@ struct rule {
 
 extern const struct rule qb_server_rules[QB_GATT_COUNT];
 
-static inline uint16_t channels_in(uint64_t characteristics)
+static inline uint32_t channels_in(uint64_t characteristics)
 {
-	return (uint16_t)((characteristics & STREAMS) >> QB_GATT_ACC_X);
+	return (uint32_t)((characteristics & STREAMS) >> QB_GATT_ACC_X) |
+	       (characteristics & EMG_STREAM ? QB_EMG_CHANNELS : 0);
+}
+
+static inline bool has_emg(const struct qb_server_port *port)
+{
+	return QB_WITH_EMG && port->emg;
 }
 
 /* Brings all that follows from subscriptions, rights and updates up to date. */

@@ -20,7 +20,9 @@ static uint8_t check_rights(const struct qb_server *server, uint8_t central, boo
 
 uint8_t qb_server_admit(const struct qb_server *server, uint8_t central, uint8_t id)
 {
-	return check_rights(server, central, qb_server_rules[id].guard == QB_GUARD_BOND);
+	const enum qb_gatt_guard guard = qb_server_rules[id].guard;
+
+	return guard == QB_GUARD_PUBLIC ? 0 : check_rights(server, central, guard == QB_GUARD_BOND);
 }
 
 uint8_t qb_server_read(struct qb_server *server, uint8_t central, uint8_t id, bool continued)

@@ -35,7 +35,7 @@ static void queue_packet(struct qb_server *server, uint8_t channel)
 void qb_server_sample(struct qb_server *server, uint8_t sensor, const struct qb_sample *sample)
 {
 	const uint16_t complete =
-		qb_streams_put(server->streams, server->needs.streams, sensor, sample);
+		qb_streams_put(server->streams, (uint16_t)server->needs.streams, sensor, sample);
 
 	if (!complete) {
 		return;
@@ -46,6 +46,14 @@ void qb_server_sample(struct qb_server *server, uint8_t sensor, const struct qb_
 		}
 	}
 	server->port->wake();
+}
+
+void qb_server_emg(struct qb_server *server, const struct qb_emg_sample *sample)
+{
+	if (server->needs.streams & QB_EMG_CHANNELS &&
+	    qb_emg_stream_put(server->port->emg, sample)) {
+		server->port->wake();
+	}
 }
 
 static void drop_first_gesture(struct qb_central *central)
@@ -175,20 +183,57 @@ static bool send_states(const struct qb_server *server, uint8_t number)
 			   &server->battery_percent, sizeof(server->battery_percent));
 }
 
+static bool send_packet(struct qb_server *server, uint8_t number, uint8_t id, const void *packet,
+			size_t size)
+{
+	if (server->port->room(number) <= QB_URGENT_ROOM ||
+	    !server->port->notify(number, id, packet, size)) {
+		return false;
+	}
+	server->packets_sent++;
+	return true;
+}
+
+/* Only the EMG that began before `rival` was complete, so that all streams catch up in step. */
+static bool send_emg(struct qb_server *server, uint8_t number, const struct qb_backlog_entry *rival)
+{
+	struct qb_emg_packet packet;
+	uint32_t rival_us = 0;
+	unsigned int rows;
+
+	if (rival) {
+		memcpy(&rival_us, rival->packet + offsetof(struct qb_packet, time_us),
+		       sizeof(rival_us));
+		rival_us += QB_PACKET_SAMPLES * QB_SAMPLE_PERIOD_US;
+	}
+	while ((rows = qb_emg_stream_peek(server->port->emg, number, &packet)) &&
+	       (!rival || (int32_t)(packet.time_us - rival_us) < 0)) {
+		if (!send_packet(server, number, QB_GATT_EMG, &packet,
+				 QB_EMG_HEADER_BYTES + rows * QB_EMG_ROW_BYTES)) {
+			return false;
+		}
+		qb_emg_stream_take(server->port->emg, number, rows);
+	}
+	return true;
+}
+
 static bool send_packets(struct qb_server *server, uint8_t number)
 {
-	const struct qb_backlog_entry *entry;
+	for (;;) {
+		const struct qb_backlog_entry *entry = qb_backlog_peek(&server->backlog, number);
 
-	while ((entry = qb_backlog_peek(&server->backlog, number))) {
-		if (server->port->room(number) <= QB_URGENT_ROOM ||
-		    !server->port->notify(number, QB_GATT_ACC_X + entry->channel, entry->packet,
-					  sizeof(entry->packet))) {
+		if (has_emg(server->port) && !send_emg(server, number, entry)) {
+			return false;
+		}
+		if (!entry) {
+			return true;
+		}
+		if (!send_packet(server, number, QB_GATT_ACC_X + entry->channel, entry->packet,
+				 sizeof(entry->packet))) {
 			return false;
 		}
 		qb_backlog_take(&server->backlog, number);
-		server->packets_sent++;
 	}
-	return true;
 }
 
 bool qb_server_send(struct qb_server *server, uint8_t number)

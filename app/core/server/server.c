@@ -36,7 +36,8 @@ void qb_server_start(struct qb_server *server, const struct qb_server_port *port
 static uint64_t servable(const struct qb_server *server, uint8_t number)
 {
 	const struct qb_central *central = &server->port->centrals[number];
-	uint64_t served = central->subscribed;
+	const uint64_t unfitted = ~server->port->channels & QB_ALL_CHANNELS;
+	uint64_t served = central->subscribed & ~(unfitted << QB_GATT_ACC_X);
 
 	for (uint8_t id = 0; id < QB_GATT_COUNT; id++) {
 		if (served & FLAG(id) && qb_server_admit(server, number, id)) {
@@ -46,6 +47,9 @@ static uint64_t servable(const struct qb_server *server, uint8_t number)
 	if (central->link.mtu < QB_STREAM_MIN_MTU) {
 		served &= ~STREAMS;
 	}
+	if (central->link.mtu < QB_EMG_MIN_MTU) {
+		served &= ~EMG_STREAM;
+	}
 	return server->bindings.count && !central->suspended ? served : served & ~KEYSTROKES;
 }
 
@@ -53,8 +57,10 @@ static void choose_timing(const struct qb_server *server, uint8_t number)
 {
 	struct qb_central *central = &server->port->centrals[number];
 	const bool updating = server->updating && server->updater == number;
+	/* EMG is as much as an update, and some phones take only four packets in an event. */
 	const struct qb_link_timing timing = qb_radio_timing(
-		updating, (central->served & STREAMS) != 0, (central->served & GESTURES) != 0);
+		updating || central->served & EMG_STREAM, (central->served & STREAMS) != 0,
+		(central->served & GESTURES) != 0);
 
 	if (central->connected && memcmp(&timing, &central->timing, sizeof(timing))) {
 		central->timing = timing;
@@ -66,20 +72,32 @@ static void choose_timing(const struct qb_server *server, uint8_t number)
 void qb_server_reconsider(struct qb_server *server)
 {
 	uint64_t wanted = 0;
+	bool test_signal = false;
 
 	for (uint8_t number = 0; number < server->port->central_count; number++) {
 		struct qb_central *central = &server->port->centrals[number];
 
 		central->served = servable(server, number);
-		qb_backlog_cancel(&server->backlog, number, channels_in(~central->served));
+		qb_backlog_cancel(&server->backlog, number,
+				  (uint16_t)channels_in(~central->served));
+		if (has_emg(server->port)) {
+			const bool served = central->served & EMG_STREAM;
+
+			qb_emg_stream_serve(server->port->emg, number,
+					    served ? central->link.mtu : 0);
+			test_signal |= served && central->wants_test_signal;
+		}
 		choose_timing(server, number);
 		wanted |= server->paused ? 0 : central->served;
 	}
 
-	const struct qb_needs needs = {channels_in(wanted), (wanted & GESTURES) != 0};
+	const struct qb_needs needs = {channels_in(wanted), (wanted & GESTURES) != 0,
+				       server->paused, test_signal};
 
 	server->port->wake();
-	if (needs.streams != server->needs.streams || needs.gestures != server->needs.gestures) {
+	if (needs.streams != server->needs.streams || needs.gestures != server->needs.gestures ||
+	    needs.paused != server->needs.paused ||
+	    (QB_WITH_EMG && test_signal != server->needs.emg_test_signal)) {
 		server->needs = needs;
 		server->port->apply_needs(&server->needs);
 	}
@@ -95,6 +113,9 @@ void qb_server_link(struct qb_server *server, uint8_t central, const struct qb_l
 void qb_server_disconnected(struct qb_server *server, uint8_t central)
 {
 	memset(&server->port->centrals[central], 0, sizeof(struct qb_central));
+	if (has_emg(server->port)) {
+		server->port->emg->readers[central] = (struct qb_emg_reader){0};
+	}
 	if (server->updater == central) {
 		server->updater = NOBODY;
 		server->updating = server->paused = false;

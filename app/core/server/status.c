@@ -4,15 +4,34 @@
 
 #include "internal.h"
 
-static uint8_t streaming_state(const struct qb_server *server, const struct qb_central *central)
+static uint8_t streaming_state(const struct qb_server *server, uint8_t reader)
 {
-	if (!(central->subscribed & STREAMS)) {
+	const struct qb_central *central = &server->port->centrals[reader];
+	const bool emg = central->subscribed & EMG_STREAM;
+
+	if (!(central->subscribed & STREAMS) && !emg) {
 		return QB_STREAMING_UNSUBSCRIBED;
 	}
-	if (central->link.mtu < QB_STREAM_MIN_MTU) {
+	if (central->link.mtu < (emg ? QB_EMG_MIN_MTU : QB_STREAM_MIN_MTU)) {
 		return QB_STREAMING_MTU_TOO_SMALL;
 	}
-	return server->paused ? QB_STREAMING_PAUSED : QB_STREAMING_RUNNING;
+	if (server->paused) {
+		return QB_STREAMING_PAUSED;
+	}
+	return emg && server->port->emg->readers[reader].behind ? QB_STREAMING_TOO_SLOW
+								: QB_STREAMING_RUNNING;
+}
+
+static void add_emg(const struct qb_server *server, uint8_t number, struct qb_emg_status *status)
+{
+	const struct qb_emg_reader *reader = &server->port->emg->readers[number];
+
+	status->dropped = reader->dropped;
+	status->backlog = reader->waiting;
+	status->backlog_peak = reader->peak;
+	status->subscribed =
+		(uint8_t)(channels_in(server->port->centrals[number].subscribed) >> QB_EMG_0);
+	status->test_signal = server->needs.emg_test_signal;
 }
 
 uint16_t qb_server_status(const struct qb_server *server, uint8_t reader, struct qb_status *status)
@@ -22,11 +41,11 @@ uint16_t qb_server_status(const struct qb_server *server, uint8_t reader, struct
 
 	*status = (struct qb_status){
 		.version = QB_STATUS_VERSION,
-		.streaming = streaming_state(server, central),
+		.streaming = streaming_state(server, reader),
 		.connection_interval_us = central->link.interval_us,
 		.connection_latency = central->link.latency,
 		.mtu = central->link.mtu,
-		.subscribed = channels_in(central->subscribed),
+		.subscribed = (uint16_t)channels_in(central->subscribed),
 		.packets_sent = server->packets_sent,
 		.packets_dropped = server->packets_dropped,
 		.link_packets_dropped = central->packets_dropped,
@@ -47,5 +66,9 @@ uint16_t qb_server_status(const struct qb_server *server, uint8_t reader, struct
 			status->recognition = QB_RECOGNITION_PAUSED;
 		}
 	}
+	if (!has_emg(port)) {
+		return offsetof(struct qb_status, emg);
+	}
+	add_emg(server, reader, &status->emg);
 	return sizeof(*status);
 }

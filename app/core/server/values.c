@@ -118,6 +118,32 @@ static uint8_t read_listening(const struct request *request)
 	return give(request, &request->server->listening, sizeof(request->server->listening));
 }
 
+static uint8_t read_board(const struct request *request)
+{
+	const struct qb_server_port *port = request->port;
+	struct qb_central *central = request->central;
+
+	central->value_size = (uint16_t)qb_board_describe(&central->value.board, port->board_name,
+							  port->channels, port->emg_gain);
+	return 0;
+}
+
+#if QB_WITH_EMG
+/* The wish counts only while this central streams EMG, so it cannot be left on. */
+static uint8_t write_emg_test(const struct request *request)
+{
+	const uint8_t error = check_byte(request, true);
+
+	if (!error) {
+		request->central->wants_test_signal = request->data[0];
+		qb_server_reconsider(request->server);
+	}
+	return error;
+}
+#else
+#define write_emg_test NULL
+#endif
+
 static uint8_t read_bindings(const struct request *request)
 {
 	const struct qb_bindings *bindings = &request->server->bindings;

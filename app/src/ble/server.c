@@ -8,6 +8,8 @@
 #include "ble/links.h"
 #include "ble/service_changed.h"
 #include "ble/table.h"
+#include "board.h"
+#include "emg/emg.h"
 #include "events/events.h"
 #include "recognition/recognition.h"
 #include "security/security.h"
@@ -58,8 +60,15 @@ static void show_keyboard(bool shown)
 
 static void apply_needs(const struct qb_needs *needs)
 {
-	const struct subscriptions subscriptions = {needs->streams, needs->gestures};
+	const struct subscriptions subscriptions = {
+		.streams = needs->streams,
+		.gestures = needs->gestures,
+		.paused = needs->paused,
+	};
 
+	if (IS_ENABLED(CONFIG_BRACELET_EMG)) {
+		emg_use_test_signal(needs->emg_test_signal);
+	}
 	zbus_chan_pub(&subscriptions_channel, &subscriptions, K_FOREVER);
 }
 
@@ -82,17 +91,31 @@ static void fill_status(struct qb_status *status)
 	status->reset_cause = watchdog_reset_cause();
 	recognition_status(status);
 	sensors_status(status);
+	if (IS_ENABLED(CONFIG_BRACELET_EMG)) {
+		emg_status(&status->emg.converter);
+		status->emg.leads_off = emg_leads_off();
+	}
 }
 
 void server_start(void)
 {
 	static struct qb_central centrals[CONFIG_BT_MAX_CONN];
 	static struct qb_backlog_entry backlog[CONFIG_BRACELET_PACKET_QUEUE];
+#ifdef CONFIG_BRACELET_EMG
+	static struct qb_emg_entry emg_backlog[CONFIG_BRACELET_EMG_QUEUE];
+	static struct qb_emg_stream emg = {emg_backlog, ARRAY_SIZE(emg_backlog)};
+#endif
 	static const struct qb_server_port port = {
 		.centrals = centrals,
 		.central_count = ARRAY_SIZE(centrals),
 		.backlog = backlog,
 		.backlog_capacity = ARRAY_SIZE(backlog),
+#ifdef CONFIG_BRACELET_EMG
+		.emg = &emg,
+#endif
+		.board_name = BOARD_NAME,
+		.channels = BOARD_CHANNELS,
+		.emg_gain = BOARD_EMG_GAIN,
 		.now_ms = now_ms,
 		.wake = server_wake,
 		.room = links_room,
@@ -123,6 +146,11 @@ void server_start(void)
 void server_take_sample(uint8_t sensor, const struct qb_sample *sample)
 {
 	qb_server_sample(&server, sensor, sample);
+}
+
+void server_take_emg(const struct qb_emg_sample *sample)
+{
+	qb_server_emg(&server, sample);
 }
 
 static void on_event(const struct zbus_channel *channel)

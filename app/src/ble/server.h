@@ -21,3 +21,6 @@ void server_wake(void);
 
 /* Adds a sample to its sensor's streams. Never waits. */
 void server_take_sample(uint8_t sensor, const struct qb_sample *sample);
+
+/* The same for the EMG stream. */
+void server_take_emg(const struct qb_emg_sample *sample);

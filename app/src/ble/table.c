@@ -96,6 +96,7 @@ static __maybe_unused ssize_t read_reference(struct bt_conn *conn, const struct 
 #define HAS_HID      CONFIG_BRACELET_KEYBOARD
 #define HAS_UPDATE   CONFIG_BRACELET_MODEL_UPDATE
 #define HAS_BATTERY  CONFIG_BRACELET_BATTERY
+#define HAS_EMG      CONFIG_BRACELET_EMG
 
 /* The server guards all else. Seeing these, Zephyr asks a returning host to encrypt its link. */
 #define ANYONE        (BT_GATT_PERM_READ | BT_GATT_PERM_WRITE)

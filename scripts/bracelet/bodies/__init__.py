@@ -3,7 +3,9 @@
 from contextlib import AbstractAsyncContextManager
 from dataclasses import replace
 
+from bracelet.boards import board_named
 from bracelet.bodies.simulation import Fault, Radio, Simulation, SimulationOptions
+from bracelet.client.board import unsuited
 from bracelet.errors import InputError
 
 __all__ = ["SIMULATED", "Fault", "Radio", "Simulation", "SimulationOptions", "simulate"]
@@ -12,17 +14,24 @@ SIMULATED = ("virtual", "native_sim", "bsim")
 
 
 def simulate(
-    body: str, options: SimulationOptions | None = None
+    body: str, options: SimulationOptions | None = None, *, board: str | None = None
 ) -> AbstractAsyncContextManager[Simulation]:
     """Run a simulated bracelet. `connect` does this itself when given the body's name.
 
-    The name may say how the band is worn, as in "virtual:hum=2000,loose=2".
+    The name may say how the band is worn, as in "virtual:hum=2000,loose=2". `board` is short for
+    that field of the options.
     """
     options = options or SimulationOptions()
     body, _, conditions = body.partition(":")
-    options = replace(options, conditions=conditions or options.conditions)
+    board = board_named(board or options.board).name
+    options = replace(options, conditions=conditions or options.conditions, board=board)
     if not options.speed > 0:
         raise InputError(f"A simulation's speed must be above zero, not {options.speed}.")
+    if options.model:
+        from bracelet.model import load_model
+
+        if reason := unsuited(load_model(options.model).channels, board_named(board)):
+            raise InputError(f"{options.model}: {reason} Or choose its board with --board.")
     if body == "bsim":
         from bracelet.bodies.bsim import run_bsim
 

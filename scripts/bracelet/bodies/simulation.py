@@ -4,17 +4,20 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bracelet.channels import QVAR, Samples
+from bracelet.boards import BRACELET, Board
+from bracelet.channels import QVAR, EmgSamples, Samples
 from bracelet.controls import Fault as Fault
 from bracelet.controls import Simulation as Simulation
 from bracelet.errors import InputError
 from bracelet.progress import Progress, silent
 
 if TYPE_CHECKING:
+    from bracelet.data import Recording
     from bracelet.synth import Wearer
 
 ADDRESS = "C0:51:56:41:52:01"
@@ -23,11 +26,12 @@ WEARER_SEED = 1000
 """The simulated wearer who has the bracelet on. The default model has never seen them."""
 
 
-def simulated_wearer(conditions: str = "") -> "Wearer":
+def simulated_wearer(conditions: str = "", board: str | Board = BRACELET) -> "Wearer":
     """Whoever has a simulated bracelet on, given its `conditions`."""
     from bracelet.synth import Conditions, Wearer
 
-    return Wearer(WEARER_SEED, conditions=Conditions.parse(conditions) if conditions else None)
+    worn = Conditions.parse(conditions) if conditions else None
+    return Wearer(WEARER_SEED, conditions=worn, board=board)
 
 
 @dataclass(frozen=True)
@@ -58,13 +62,13 @@ class Radio:
 @dataclass(frozen=True)
 class SimulationOptions:
     model: Path | None = None
-    """The built-in model; by default, the project's."""
+    """The built-in model; by default, the project's for the board."""
     speed: float = 1.0
     """Device seconds per second, at most. `math.inf` is as fast as the machine allows."""
     drifts: tuple[float, ...] = (0.0,) * len(QVAR)
-    """Each sensor's clock error: 0.03 samples 3 % fast."""
+    """Each sensor's clock error: 0.03 samples 3 % fast. A seventh is the EMG converter's."""
     faults: Mapping[int, Fault] = field(default_factory=dict)
-    """By sensor number, present from power-on."""
+    """By sensor number or `CONVERTER`, present from power-on."""
     rest: Samples | None = None
     """Looped whenever nothing is playing; by default, a wearer keeping still."""
     performing: bool = False
@@ -83,6 +87,8 @@ class SimulationOptions:
     """For bsim."""
     board: str = "bracelet"
     """One of `bracelet.boards.BOARDS`."""
+    rest_emg: EmgSamples | None = None
+    """As `rest`, at 500 Hz."""
 
     @contextmanager
     def storage_folder(self) -> Iterator[Path]:
@@ -92,9 +98,16 @@ class SimulationOptions:
             yield folder
 
     def rest_samples(self) -> Samples:
+        return self._idling.samples if self.rest is None else self.rest
+
+    def rest_emg_samples(self) -> EmgSamples | None:
+        """None on a board without EMG."""
+        return self._idling.emg if self.rest_emg is None else self.rest_emg
+
+    @cached_property
+    def _idling(self) -> "Recording":
         from bracelet.data import GESTURES
 
-        if self.rest is not None:
-            return self.rest
-        wearer = simulated_wearer(self.conditions)
-        return (wearer.perform(GESTURES) if self.performing else wearer.rest(10.0)).samples
+        wearer = simulated_wearer(self.conditions, self.board)
+        performing = self.performing and self.rest is None
+        return wearer.perform(GESTURES) if performing else wearer.rest(10.0)

@@ -13,14 +13,19 @@ from bracelet.connecting import connect
 
 @asynccontextmanager
 async def connected(
-    device: str, adapter: str | None, *, speed: float = 1.0, performing: bool = True
+    device: str,
+    adapter: str | None,
+    *,
+    speed: float = 1.0,
+    performing: bool = True,
+    board: str | None = None,
 ) -> AsyncIterator[Bracelet]:
     """Connect, showing progress. A simulated wearer who is `performing` keeps gesturing."""
     async with AsyncExitStack() as stack:
         with output.progress() as progress:
             progress(f"Connecting to {device}", None)
             simulation = SimulationOptions(speed=speed, performing=performing, progress=progress)
-            connection = connect(device, adapter=adapter, simulation=simulation)
+            connection = connect(device, adapter=adapter, simulation=simulation, board=board)
             bracelet = await stack.enter_async_context(connection)
         yield bracelet
 

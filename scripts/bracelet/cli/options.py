@@ -23,6 +23,10 @@ Device = Annotated[
     ),
 ]
 Body = Annotated[str, typer.Option("--device", "-d", help="virtual, native_sim or bsim.")]
+Board = Annotated[
+    str | None,
+    typer.Option("--board", help="Which board a simulated device is: bracelet or emg."),
+]
 Speed = Annotated[float, typer.Option(help="How many times faster a simulated bracelet runs.")]
 Seconds = Annotated[float | None, typer.Option(min=0, help="Stop after this long.")]
 Adapter = Annotated[
@@ -33,7 +37,7 @@ Adapter = Annotated[
     ),
 ]
 ModelFile = Annotated[Path | None, typer.Option("--model", help="A .tflite from `bracelet train`.")]
-Target = Annotated[str, typer.Argument(help="bracelet, nrf5340dk, native_sim or bsim.")]
+Target = Annotated[str, typer.Argument(help="bracelet, emg, nrf5340dk, native_sim or bsim.")]
 BuildDir = Annotated[Path | None, typer.Option(help="Instead of build/TARGET.")]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same model.")]
 Datasets = Annotated[list[Path], typer.Argument(help="Folders of recordings, or single files.")]

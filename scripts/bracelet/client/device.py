@@ -2,16 +2,20 @@
 
 import asyncio
 import dataclasses
-from collections.abc import Iterable, Iterator
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bracelet import protocol
 from bracelet.ble.gatt import Gatt
-from bracelet.channels import select
+from bracelet.channels import EMG
 from bracelet.client.blocks import Block, BlockAssembler
+from bracelet.client.board import as_designed
 from bracelet.client.info import Info, ModelInfo, parse_model_info
 from bracelet.client.link import Link
 from bracelet.client.listening import Listening
@@ -22,6 +26,8 @@ from bracelet.client.subscription import Subscription
 from bracelet.controls import Simulation
 from bracelet.core import ffi, lib
 from bracelet.errors import DeviceError, InputError, MissingError
+
+T = TypeVar("T")
 
 _SELF_TEST_READS = 100
 _SELF_TEST_POLL_S = 0.02
@@ -45,6 +51,8 @@ class Bracelet:
     def __init__(self, link: Link, simulation: Simulation | None) -> None:
         self.link = link
         """Reads and writes of any characteristic, and the state of the connection."""
+        self.board = link.board
+        """What it senses: its groups of channels, with their rates, widths and scales."""
         self.simulation = simulation
         """The controls of a simulated body; None for a real one."""
         self._labels: tuple[str, ...] = ()
@@ -76,25 +84,24 @@ class Bracelet:
 
     def packets(self, channels: str | Iterable[str] = "all") -> Subscription[Packet]:
         """Every sample of each channel exactly once, on its own sensor's clock."""
-        decoder = PacketDecoder(self.link.clock)
-        return Subscription(
-            self.link,
-            _stream_uuids(select(channels)),
-            lambda uuid, value: [decoder.decode(uuid, value)],
-            prepare=self._check_mtu,
-        )
+        return self._stream(self._select(channels), lambda packet: [packet])
 
     def blocks(self, channels: str | Iterable[str] = "all") -> Subscription[Block]:
-        """The channels side by side at 240 Hz of device time, with gaps marked."""
-        names = select(channels)
-        decoder, assembler = PacketDecoder(self.link.clock), BlockAssembler(names)
-        return Subscription(
-            self.link,
-            _stream_uuids(names),
-            lambda uuid, value: assembler.add(decoder.decode(uuid, value)),
-            prepare=self._check_mtu,
-            finish=assembler.finish,
-        )
+        """The channels side by side at 240 Hz of device time, and EMG at 500, with gaps marked."""
+        names = self._select(channels)
+        assembler = BlockAssembler(names, as_designed(self.board))
+        return self._stream(names, assembler.add, assembler.finish)
+
+    @asynccontextmanager
+    async def emg_test_signal(self) -> AsyncIterator[None]:
+        """Within this, streamed EMG is the converter's own square wave of ±1 mV at 0.98 Hz."""
+        self.board.select("emg")
+        await self.link.write(protocol.EMG_TEST, b"\1")
+        try:
+            yield
+        finally:
+            if self.link.connected:  # a lost link has ended it
+                await self.link.write(protocol.EMG_TEST, b"\0")
 
     def notifications(self, *uuids: str) -> Subscription[tuple[str, bytes]]:
         """The undecoded notifications of any characteristics, each with its UUID."""
@@ -159,7 +166,29 @@ class Bracelet:
             await self.sleep(_SELF_TEST_POLL_S)
         raise DeviceError("The bracelet did not run its model. `bracelet info` shows why.")
 
-    async def _check_mtu(self) -> None:
+    def _select(self, channels: str | Iterable[str]) -> tuple[str, ...]:
+        if not (names := as_designed(self.board).select(channels)):
+            raise InputError("No channel was chosen. Name at least one, or 'all'.")
+        return names
+
+    def _stream(
+        self,
+        names: tuple[str, ...],
+        take: Callable[[Packet], Iterable[T]],
+        finish: Callable[[], Iterable[T]] = tuple,
+    ) -> Subscription[T]:
+        decoder = PacketDecoder(self.link.clock, as_designed(self.board))
+
+        def decode(uuid: str, value: bytes) -> Iterator[T]:
+            for packet in decoder.unpack(uuid, value):
+                if packet.channel in names:
+                    yield from take(packet)
+
+        check = partial(self._check_mtu, with_emg=any(name in EMG for name in names))
+        uuids = protocol.stream_uuids(names)
+        return Subscription(self.link, uuids, decode, prepare=check, finish=finish)
+
+    async def _check_mtu(self, *, with_emg: bool) -> None:
         # The device is asked because BlueZ reports 23 whatever was agreed.
         try:
             mtu = (await self.status()).mtu
@@ -170,13 +199,12 @@ class Bracelet:
                 f"This link's MTU is {mtu}, and streams need {lib.QB_STREAM_MIN_MTU}. "
                 "Gestures still work; for streams, use another adapter."
             )
+        if with_emg and mtu < lib.QB_EMG_MIN_MTU:
+            raise DeviceError(
+                f"This link's MTU is {mtu}, and EMG needs {lib.QB_EMG_MIN_MTU}. "
+                "Gestures and the other channels still work; for EMG, use another adapter."
+            )
 
 
 def _self_test_request(seed: int, period_ms: int) -> bytes:
     return protocol.encode(ffi.new("struct qb_self_test_request *", (seed, period_ms)))
-
-
-def _stream_uuids(channels: tuple[str, ...]) -> list[str]:
-    if not channels:
-        raise InputError("No channel was chosen. Name at least one, or 'all'.")
-    return [protocol.STREAMS[channel] for channel in channels]

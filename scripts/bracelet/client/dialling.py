@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 
 from bleak import BleakClient
 from bleak.backends.device import BLEDevice
@@ -23,13 +24,20 @@ _DROPPED = "it dropped the link"
 _MACOS_LOST_BOND = "Peer removed pairing information"
 
 
+class Greeting(NamedTuple):
+    """The values that are read on connecting. Each is None if the bracelet does not give it."""
+
+    status: bytes | None
+    board: bytes | None
+
+
 async def dial(
     central: Central,
     target: str | None,
     timeout_s: float,
     on_disconnect: Callable[[BleakClient], None],
-) -> tuple[Gatt, bytes | None]:
-    """A connection, and the bracelet's status if it gives that.
+) -> tuple[Gatt, Greeting]:
+    """A connection, and what the bracelet first says.
 
     `timeout_s` is for finding it, and for trying again: on a weak link, connecting often fails.
     """
@@ -85,14 +93,14 @@ class _Attempt:
         self._dropped = asyncio.Event()
         self.gatt = central.client(device, report)
 
-    async def run(self) -> bytes | None:
+    async def run(self) -> Greeting:
         try:
             return await within(limits.CONNECT_S, self._connect())
         except BaseException:
             await hang_up(self.gatt)
             raise
 
-    async def _connect(self) -> bytes | None:
+    async def _connect(self) -> Greeting:
         async with self.gatt.accepting_pairing():
             try:
                 # On BlueZ, bleak would answer every drop by connecting again.
@@ -104,13 +112,13 @@ class _Attempt:
                     raise
             if self._dropped.is_set():
                 raise (_UnwelcomeError if self.gatt.keyboard else _DroppedError)(_DROPPED)
-            return await within(limits.REQUEST_S, self._read_status())
+            return Greeting(await self._read(protocol.STATUS), await self._read(protocol.BOARD))
 
-    async def _read_status(self) -> bytes | None:
-        if not self.gatt.services.get_characteristic(protocol.STATUS):  # older firmware
+    async def _read(self, uuid: str) -> bytes | None:
+        if not self.gatt.services.get_characteristic(uuid):  # older firmware
             return None
         try:
-            return bytes(await self.gatt.read_gatt_char(protocol.STATUS))
+            return bytes(await within(limits.REQUEST_S, self.gatt.read_gatt_char(uuid)))
         except BleakError as error:
             if not pairing.lacks_bond(error) and await self.gatt.was_lost():
                 raise _UnwelcomeError(_DROPPED) from error

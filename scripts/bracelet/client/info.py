@@ -4,6 +4,7 @@ import struct
 from dataclasses import dataclass
 
 from bracelet.channels import from_mask
+from bracelet.core import lib
 
 _MODEL_HEADER = struct.Struct("<BBHI")
 _SIMULATED = 0x01
@@ -34,5 +35,7 @@ def parse_model_info(value: bytes) -> ModelInfo | None:
     if len(value) <= _MODEL_HEADER.size:
         return None
     _version, flags, channels, crc32 = _MODEL_HEADER.unpack_from(value)
+    if flags & lib.QB_MODEL_EMG:
+        channels |= value[-1] << lib.QB_EMG_0
     labels = value[_MODEL_HEADER.size :].decode(errors="replace").split("\0")[:-1]
     return ModelInfo(tuple(labels), from_mask(channels), bool(flags & _SIMULATED), crc32)

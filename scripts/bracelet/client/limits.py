@@ -5,4 +5,4 @@ SYSTEM_S = 15.0
 REQUEST_S = 35.0
 """For a request, or pairing. Bluetooth's own limit for each is 30 s."""
 CONNECT_S = 60.0
-"""For connecting, and reading the GATT table and the status."""
+"""For connecting, and reading the GATT table, the status and the board."""

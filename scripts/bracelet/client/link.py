@@ -13,7 +13,9 @@ from bleak.exc import BleakGATTProtocolErrorCode as AttError
 
 from bracelet.ble.central import Central
 from bracelet.ble.gatt import LINK_ERRORS, Gatt
+from bracelet.boards import BRACELET
 from bracelet.client import limits, pairing
+from bracelet.client.board import parse_board
 from bracelet.client.clock import DeviceClock
 from bracelet.client.dialling import dial, hang_up
 from bracelet.client.status import uptime_us
@@ -37,6 +39,7 @@ class Link:
         self.central = central
         self.clock = DeviceClock()
         self.reconnections = 0
+        self.board = BRACELET
         self.gatt: Gatt
         """Replaced on every reconnection."""
         self.parting_writes: dict[str, bytes] = {}
@@ -112,11 +115,12 @@ class Link:
             raise self._ended
 
     async def _connect(self, timeout_s: float) -> None:
-        self.gatt, status = await dial(self.central, self._target, timeout_s, self._on_disconnect)
+        self.gatt, said = await dial(self.central, self._target, timeout_s, self._on_disconnect)
         self._target, self._notifying, self._paired = self.gatt.address, set(), False
         try:
-            if status:
-                self.clock.anchor(uptime_us(status))
+            self.board = parse_board(said.board)
+            if said.status:
+                self.clock.anchor(uptime_us(said.status))
             for uuid in list(self._listeners):
                 await self._with_bond(partial(self._start_notify, uuid), uuid)
         except BaseException:

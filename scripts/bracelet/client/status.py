@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from bracelet import protocol
-from bracelet.channels import ACC, GYRO, QVAR, from_mask
+from bracelet.channels import ACC, EMG, GYRO, QVAR, from_mask
 from bracelet.core import ffi, lib
 
 
@@ -32,7 +32,7 @@ class Status:
     """running, unsubscribed, asleep, waiting, paused, poor_contact, missing_sensor, bad_model
     or arena_too_small."""
     streaming: str
-    """running, unsubscribed, paused or mtu_too_small."""
+    """running, unsubscribed, paused, mtu_too_small, or too_slow for 5 s after EMG was dropped."""
     activity: str
     """working, walking or resting."""
     reset_cause: str
@@ -59,16 +59,27 @@ class Status:
     centrals: int = 1
     updater: str = "nobody"
     """Who is installing a model or firmware: nobody, this_central or other_central."""
+    converter: SensorStatus | None = None
+    """Of EMG, on a board that has it. It is `watching` while it stands by."""
+    leads_off: tuple[str, ...] = ()
+    """The EMG channels that have no contact. Only a running converter can tell."""
+    emg_dropped: int = 0
+    """Samples that waited too long for this connection."""
+    emg_backlog: int = 0
+    """Samples that wait for this central."""
+    emg_backlog_peak: int = 0
+    emg_test_signal: bool = False
 
     @property
     def fitted_channels(self) -> tuple[str, ...]:
-        """All twelve, except on a board that was built with fewer sensors."""
+        """Those of the sensors that the firmware was built for, healthy or not."""
         fitted = [n for n, sensor in enumerate(self.sensors) if sensor.health != "not_fitted"]
-        return (ACC + GYRO) * (lib.QB_IMU_SENSOR in fitted) + tuple(QVAR[n] for n in fitted)
+        imu = (ACC + GYRO) * (lib.QB_IMU_SENSOR in fitted)
+        return imu + tuple(QVAR[n] for n in fitted) + EMG * bool(self.converter)
 
     @property
     def samples_missed(self) -> int:
-        return sum(sensor.samples_missed for sensor in self.sensors)
+        return sum(sensor.samples_missed for sensor in (*self.sensors, self.converter) if sensor)
 
 
 def uptime_us(value: bytes) -> int:
@@ -78,6 +89,7 @@ def uptime_us(value: bytes) -> int:
 
 def parse_status(value: bytes) -> Status:
     raw = _decode(value)
+    has_converter = raw.emg.converter.health != lib.QB_HEALTH_NOT_FITTED
     return Status(
         recognition=_name("qb_recognition_state", "QB_RECOGNITION_", raw.recognition),
         streaming=_name("qb_streaming_state", "QB_STREAMING_", raw.streaming),
@@ -87,7 +99,7 @@ def parse_status(value: bytes) -> Status:
         connection_interval_ms=raw.connection_interval_us / 1e3,
         connection_latency=raw.connection_latency,
         mtu=raw.mtu,
-        subscribed=from_mask(raw.subscribed),
+        subscribed=from_mask(raw.subscribed | raw.emg.subscribed << lib.QB_EMG_0),
         packets_sent=raw.packets_sent,
         packets_dropped=raw.packets_dropped,
         gate_openings=raw.gate_openings,
@@ -100,6 +112,12 @@ def parse_status(value: bytes) -> Status:
         pauses=raw.pauses,
         centrals=raw.centrals or 1,
         updater=_name("qb_updater", "QB_UPDATER_", raw.updater),
+        converter=_sensor(raw.emg.converter) if has_converter else None,
+        leads_off=from_mask(raw.emg.leads_off << lib.QB_EMG_0),
+        emg_dropped=raw.emg.dropped,
+        emg_backlog=raw.emg.backlog,
+        emg_backlog_peak=raw.emg.backlog_peak,
+        emg_test_signal=bool(raw.emg.test_signal),
     )
 
 

@@ -10,7 +10,7 @@ from bracelet.errors import BraceletError, DeviceError
 
 T = TypeVar("T")
 
-_MAX_UNREAD = 20_000
+_MAX_UNREAD = 100_000  # over three minutes of every channel of any board
 
 
 class Subscription(Generic[T]):

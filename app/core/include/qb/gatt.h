@@ -14,6 +14,7 @@ enum qb_gatt_part {
 	QB_PART_HID, /* the keyboard, with bindings stored */
 	QB_PART_UPDATE,
 	QB_PART_BATTERY,
+	QB_PART_EMG,
 };
 
 /* The low byte holds the characteristic's properties, as GATT declares them. */
@@ -38,6 +39,7 @@ enum qb_gatt_guard {
 	QB_GUARD_OPEN, /* until QB_SETTINGS_REQUIRE_BOND closes it */
 	QB_GUARD_BOND_TO_WRITE,
 	QB_GUARD_BOND,
+	QB_GUARD_PUBLIC, /* anyone may read it, as they may Device Information */
 };
 
 /* A 16-bit UUID is in `low` alone. */

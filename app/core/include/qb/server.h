@@ -16,7 +16,9 @@
 #include <stdint.h>
 
 #include <qb/backlog.h>
+#include <qb/board.h>
 #include <qb/bonds.h>
+#include <qb/emg_stream.h>
 #include <qb/keyboard.h>
 #include <qb/model.h>
 #include <qb/radio.h>
@@ -47,10 +49,12 @@ struct qb_link {
 	uint8_t trust; /* enum qb_trust */
 };
 
-/* What the centrals want between them. Both are empty while an update writes to flash. */
+/* What the centrals want between them. It is nothing while an update writes to flash. */
 struct qb_needs {
-	uint16_t streams; /* channels */
+	uint32_t streams; /* channels */
 	bool gestures;
+	bool paused; /* for that update: what runs without a central must stop too */
+	bool emg_test_signal;
 };
 
 struct qb_waiting_gesture {
@@ -62,6 +66,7 @@ struct qb_waiting_gesture {
 /* The largest values are made in place, to spare the stack. */
 union qb_value {
 	uint8_t bytes[QB_MAX_VALUE_BYTES];
+	struct qb_board board;
 	struct qb_model_description model;
 	struct qb_status status;
 };
@@ -88,6 +93,7 @@ struct qb_central {
 	bool boot_protocol;
 	bool suspended;
 	uint8_t leds;
+	bool wants_test_signal;
 
 	/* What it read last. A long value takes several requests, which must all see one moment. */
 	uint8_t value_id;
@@ -101,6 +107,12 @@ struct qb_server_port {
 	uint8_t central_count;
 	struct qb_backlog_entry *backlog;
 	uint16_t backlog_capacity;
+	struct qb_emg_stream *emg; /* NULL on a board without EMG */
+
+	/* For qb_board_describe(). A stream of a channel that is not fitted stays silent. */
+	const char *board_name;
+	uint32_t channels;
+	uint8_t emg_gain;
 
 	uint32_t (*now_ms)(void);
 	/* Asks for qb_server_work() soon. Never waits. */
@@ -123,7 +135,8 @@ struct qb_server_port {
 	size_t (*load)(const char *name, uint8_t *value, size_t capacity);
 	bool (*save)(const char *name, const uint8_t *value, size_t size);
 
-	/* Fills in the time, the reset's cause, and all about recognition and the sensors. */
+	/* Fills in the time, the reset's cause, and all about recognition and the sensors, with the
+	 * converter and its leads. */
 	void (*status)(struct qb_status *status);
 	/* Each returns the size of what it filled in. */
 	size_t (*describe_model)(struct qb_model_description *description);
@@ -202,6 +215,8 @@ void qb_server_pause(struct qb_server *server);
 /* What there is to send. None of these waits. */
 
 void qb_server_sample(struct qb_server *server, uint8_t sensor, const struct qb_sample *sample);
+
+void qb_server_emg(struct qb_server *server, const struct qb_emg_sample *sample);
 
 void qb_server_gesture(struct qb_server *server, const struct qb_gesture *gesture,
 		       const char *label);

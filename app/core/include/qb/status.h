@@ -47,7 +47,8 @@ enum qb_streaming_state {
 	QB_STREAMING_RUNNING,
 	QB_STREAMING_UNSUBSCRIBED,
 	QB_STREAMING_MTU_TOO_SMALL,
-	QB_STREAMING_PAUSED, /* while an update writes to flash */
+	QB_STREAMING_PAUSED,   /* while an update writes to flash */
+	QB_STREAMING_TOO_SLOW, /* EMG has lately been dropped, for want of room to wait in */
 };
 
 enum qb_updater {
@@ -83,6 +84,17 @@ struct qb_sensor_status {
 	uint8_t mode;   /* enum qb_sensor_mode */
 };
 
+struct qb_emg_status {
+	struct qb_sensor_status converter; /* it is watching while it stands by */
+	uint32_t dropped;                  /* samples, for this central, since it connected */
+	uint16_t backlog;                  /* samples that wait for this central */
+	uint16_t backlog_peak;
+	uint8_t subscribed; /* bit n for EMG channel n: all of them, or none */
+	uint8_t leads_off;
+	uint8_t test_signal;
+	uint8_t reserved;
+};
+
 struct qb_status {
 	uint8_t version;
 	uint8_t recognition; /* enum qb_recognition_state */
@@ -108,4 +120,6 @@ struct qb_status {
 	uint16_t pauses; /* for updates */
 	uint8_t centrals;
 	uint8_t updater; /* enum qb_updater */
+	/* That of a board without EMG ends here. */
+	struct qb_emg_status emg;
 };

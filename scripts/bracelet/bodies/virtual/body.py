@@ -3,12 +3,14 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
+from bracelet.boards import board_named
 from bracelet.bodies.simulation import Fault, Simulation, SimulationOptions
 from bracelet.bodies.timekeeper import Timekeeper
 from bracelet.bodies.virtual.flash import Flash
 from bracelet.bodies.virtual.machine import Machine
 from bracelet.bodies.virtual.wrist import Wrist
-from bracelet.channels import SAMPLE_RATE_HZ, Samples
+from bracelet.channels import SAMPLE_RATE_HZ, EmgSamples, Samples
+from bracelet.controls import ReaderPin
 from bracelet.core import lib
 from bracelet.model import load_model
 
@@ -20,15 +22,19 @@ class VirtualBracelet(Timekeeper):
 
     def __init__(self, options: SimulationOptions, flash: Flash) -> None:
         super().__init__(options.speed, options.conditions)
+        self.board = board_named(options.board)
         self._model = load_model(options.model)
         self._wrist = Wrist(options)
         self._flash = flash
 
-    async def play(self, samples: Samples) -> float:
-        return self._wrist.play(samples, self.machine.now) / SAMPLE_RATE_HZ
+    async def play(self, samples: Samples, emg: EmgSamples | None = None) -> float:
+        return self._wrist.play(samples, emg, self.machine.now) / SAMPLE_RATE_HZ
 
     async def time_s(self) -> float:
         return self.machine.time_s
+
+    async def reader(self) -> ReaderPin:
+        return self.machine.recognition.pin
 
     async def set_drift(self, sensor: int, drift: float) -> None:
         self._wrist.drifts[sensor] = drift
@@ -42,7 +48,7 @@ class VirtualBracelet(Timekeeper):
 
     async def power_on(self, cause: int = lib.QB_RESET_POWER_ON) -> None:
         self._wrist.stop()
-        self.machine = Machine(self.air, self._wrist, self._flash, self._model, cause)
+        self.machine = Machine(self.board, self.air, self._wrist, self._flash, self._model, cause)
         await self.machine.gatt.power_on()
 
     async def step(self) -> bool:

@@ -14,6 +14,7 @@ from bumble.utils import AsyncRunner
 
 from bracelet import protocol
 from bracelet.ble.air import Air
+from bracelet.boards import Board
 from bracelet.bodies.simulation import ADDRESS
 from bracelet.bodies.virtual.flash import Flash
 from bracelet.bodies.virtual.hosts import Hosts, Memory
@@ -28,7 +29,9 @@ _TIMEOUT_UNIT_MS = 10
 
 
 class Peripheral:
-    def __init__(self, air: Air, flash: Flash, server: Any, may_pair: Callable[[], bool]) -> None:
+    def __init__(
+        self, board: Board, air: Air, flash: Flash, server: Any, may_pair: Callable[[], bool]
+    ) -> None:
         """`server` is the struct qb_server, which must be started before `power_on`."""
         air.bracelet = self.controller = air.new_controller(ADDRESS)
         self.device = air.new_device(self.controller)
@@ -39,7 +42,7 @@ class Peripheral:
         self.on_disconnection: list[Callable[[], None]] = []
         self._server = server
         self._links: list[Connection | None] = [None] * lib.QB_MAX_CENTRALS
-        self.device.gatt_server = self._table = Table(self.device, server, self._number)
+        self.device.gatt_server = self._table = Table(board, self.device, server, self._number)
         self._table.on_configured = self._remember
         self._table.service_changed.on("subscription", lambda link, *_: self._remember(link))
         self._advertiser = self.controller.le_legacy_advertiser

@@ -17,6 +17,8 @@ from bumble.profiles.gap import GenericAccessService
 
 from bracelet import protocol
 from bracelet.ble.central import DEFAULT_MTU
+from bracelet.boards import Board
+from bracelet.channels import EMG
 from bracelet.core import ffi, lib
 
 FIRMWARE = importlib.metadata.version("qvar-bracelet")
@@ -27,7 +29,9 @@ _PROPERTIES = 0xFF
 
 
 class Table(Server):
-    def __init__(self, device: Device, server: Any, number: Callable[[Connection], int]) -> None:
+    def __init__(
+        self, board: Board, device: Device, server: Any, number: Callable[[Connection], int]
+    ) -> None:
         """`server` is the struct qb_server, and `number` gives its number for a central."""
         super().__init__(device)
         self.max_mtu = DEFAULT_MTU
@@ -46,10 +50,13 @@ class Table(Server):
         self.add_service(Service(gatt.GATT_GENERIC_ATTRIBUTE_SERVICE, [self.service_changed]))
         self.add_service(GenericAccessService(protocol.DEVICE_NAME, KEYBOARD_APPEARANCE))
         self.add_service(_device_information())
+        left_out = {lib.QB_PART_BATTERY} | (
+            set() if EMG[0] in board.channels else {lib.QB_PART_EMG}
+        )
         for service in itertools.takewhile(bool, map(lib.qb_gatt_service, itertools.count())):
             if service.part == lib.QB_PART_HID:
                 self._hid = service
-            elif service.part != lib.QB_PART_BATTERY:
+            elif service.part not in left_out:
                 self.add_service(self._service(service))
         self.first_hid_handle = self.next_handle()
 

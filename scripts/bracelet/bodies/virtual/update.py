@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
+from bracelet.boards import Board
 from bracelet.bodies.virtual.flash import Flash
 from bracelet.bodies.virtual.port import Port
+from bracelet.channels import to_mask
 from bracelet.core import ffi, lib
 from bracelet.model import Model, parse_model
 
@@ -12,8 +14,11 @@ _ERASED = b"\xff"
 
 
 class Slots:
-    def __init__(self, flash: Flash, built_in: Model, use: Callable[[Model], None]) -> None:
+    def __init__(
+        self, board: Board, flash: Flash, built_in: Model, use: Callable[[Model], None]
+    ) -> None:
         self._flash, self._built_in, self._use = flash, built_in, use
+        self._channels = to_mask(board.channels)
         self._slots = [
             bytearray(flash.load(f"model-{slot}") or b"").ljust(lib.QB_SLOT_BYTES, _ERASED)
             for slot in range(lib.QB_SLOT_COUNT)
@@ -43,6 +48,8 @@ class Slots:
         native = ffi.new("struct qb_model *")
         if result := lib.qb_model_parse(native, tflite, size):
             return result
+        if lib.qb_model_channels(native) & ~self._channels:
+            return lib.QB_MODEL_OTHER_BOARD
         if native.arena_bytes > lib.QB_DEFAULT_ARENA_BYTES:
             return lib.QB_MODEL_ARENA_TOO_SMALL
         self._use(parse_model(bytes(ffi.buffer(tflite, size))))

@@ -33,6 +33,7 @@ def settings(
         bool | None,
         typer.Option(help="Run five accelerometers at half the current.", show_default=False),
     ] = None,
+    board: options.Board = None,
 ) -> None:
     """Show a bracelet's settings, or change them.
 
@@ -51,7 +52,7 @@ def settings(
     changes = {name: value for name, value in given.items() if value is not None}
 
     async def run() -> Settings:
-        async with connected(device, adapter) as bracelet:
+        async with connected(device, adapter, board=board) as bracelet:
             return await (bracelet.configure(**changes) if changes else bracelet.settings())
 
     result = asyncio.run(run())

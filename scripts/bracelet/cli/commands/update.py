@@ -23,6 +23,7 @@ def update(
     device: options.Device = "ble",
     adapter: options.Adapter = None,
     as_json: options.Json = False,
+    board: options.Board = None,
 ) -> None:
     """Install a model or firmware over BLE.
 
@@ -39,7 +40,7 @@ def update(
         updating.check_image(firmware)
 
     async def run() -> tuple[dict[str, object], str]:
-        async with connected(device, adapter) as bracelet:
+        async with connected(device, adapter, board=board) as bracelet:
             with output.progress() as progress:
                 if firmware:
                     image = await updating.update_firmware(

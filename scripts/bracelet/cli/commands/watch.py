@@ -18,6 +18,7 @@ def watch(
     count: Annotated[int | None, typer.Option(min=1, help="Stop after so many gestures.")] = None,
     speed: options.Speed = 1.0,
     as_json: options.Json = False,
+    board: options.Board = None,
 ) -> None:
     """Print gestures as they are recognised, until Ctrl-C.
 
@@ -42,7 +43,7 @@ def watch(
 
     async def run() -> None:
         async with (
-            connected(device, adapter, speed=speed) as bracelet,
+            connected(device, adapter, speed=speed, board=board) as bracelet,
             bracelet.gestures() as gestures,
         ):
             state = (await bracelet.status()).recognition

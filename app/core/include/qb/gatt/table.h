@@ -35,8 +35,9 @@
 
 /* These come after the handles that are kept free for HID. */
 #define QB_LATER_SERVICES(S) \
-	S(with_battery, QB_UUID_16(0x180f),  BATTERY, QB_BATTERY_ROWS) \
-	S(with_wearer,  QB_UUID_OWN(0x2100), ALWAYS,  QB_WEARER_ROWS)
+	S(with_battery,   QB_UUID_16(0x180f),  BATTERY, QB_BATTERY_ROWS) \
+	S(with_wearer,    QB_UUID_OWN(0x2100), ALWAYS,  QB_WEARER_ROWS) \
+	S(with_wrist_emg, QB_UUID_OWN(0x2200), EMG,     QB_EMG_ROWS)
 
 #define QB_BRACELET_ROWS(X) \
 	X(EVENT,     QB_UUID_OWN(0x1e01), ALWAYS, TOPIC, OPEN, NULL,        NULL) \
@@ -88,14 +89,19 @@
 	X(BATTERY, QB_UUID_16(0x2a19), BATTERY, STATE, OPEN, read_battery, NULL)
 
 #define QB_WEARER_ROWS(X) \
-	X(LISTENING, QB_UUID_OWN(0x2101), ALWAYS, READ_TOPIC, OPEN, read_listening, NULL)
+	X(LISTENING, QB_UUID_OWN(0x2101), ALWAYS, READ_TOPIC, OPEN,   read_listening, NULL) \
+	X(BOARD,     QB_UUID_OWN(0x2102), ALWAYS, READ,       PUBLIC, read_board,     NULL)
+
+#define QB_EMG_ROWS(X) \
+	X(EMG,      QB_UUID_OWN(0x2201), EMG, TOPIC, OPEN, NULL, NULL) \
+	X(EMG_TEST, QB_UUID_OWN(0x2202), EMG, WRITE, OPEN, NULL, write_emg_test)
 
 #define QB_SERVICES(S) QB_FIXED_SERVICES(S) QB_HID_SERVICE(S) QB_LATER_SERVICES(S)
 
 #define QB_GATT_ID(name, uuid, part, kind, guard, read, write) QB_GATT_##name,
 #define QB_GATT_IDS(name, uuid, part, rows)                    rows(QB_GATT_ID)
 
-/* What names a characteristic to qb/server.h. Channel n streams on QB_GATT_ACC_X + n. */
+/* What names a characteristic to qb/server.h. Channel n, but EMG, streams on QB_GATT_ACC_X + n. */
 enum qb_gatt_id {
 	QB_SERVICES(QB_GATT_IDS)
 	QB_GATT_COUNT,

@@ -1,0 +1,60 @@
+"""A board's sensors and converter, and where their samples go."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from bracelet.boards import Board
+from bracelet.bodies.virtual.converter import Converter
+from bracelet.bodies.virtual.sensors import Part, Sensor, to_time_us
+from bracelet.bodies.virtual.wrist import Wrist
+from bracelet.channels import EMG, QVAR
+from bracelet.core import ffi, lib
+
+
+class Sensing:
+    def __init__(self, board: Board, wrist: Wrist, server: Any, status: Any) -> None:
+        """Streams go to the struct qb_server, and the struct qb_status is kept up to date."""
+        self.activity = ffi.new("struct qb_activity *")
+        self._server, self._status = server, status
+        self._settings = ffi.addressof(server.settings)
+        fitted = [number for number, channel in enumerate(QVAR) if channel in board.channels]
+        self._sensors = [Sensor(number, wrist, status.sensors[number]) for number in fitted]
+        self._converters = [Converter(wrist, status.emg)] if EMG[0] in board.channels else []
+        self._aligner = ffi.new("struct qb_aligner *")
+        self._emg_aligner = ffi.new("struct qb_emg_aligner *")
+        self._frame = ffi.new("struct qb_frame *")
+
+    @property
+    def available(self) -> int:
+        """The channels of the parts that are healthy."""
+        parts: list[Part] = [*self._sensors, *self._converters]
+        return sum(part.channels for part in parts if part.healthy)
+
+    def run(self, recognised: int, start: int, end: int) -> None:
+        """Let time pass, in nominal sample periods, with only those parts on that are needed."""
+        if self._status.sensors[lib.QB_IMU_SENSOR].health != lib.QB_HEALTH_OK:
+            lib.qb_activity_wake(self.activity)
+        needs = self._server.needs
+        demand = ffi.new("struct qb_demand *", (needs.streams, recognised, self.activity.asleep))
+        for sensor in self._sensors:
+            for sample in sensor.run(lib.qb_demand_mode(demand, sensor.number), start, end):
+                self._take(sensor, sample)
+        for converter in self._converters:
+            testing = needs.emg_test_signal
+            for sample in converter.run(lib.qb_demand_emg(demand), testing, start, end):
+                lib.qb_server_emg(self._server, sample)
+                if not testing:
+                    lib.qb_emg_aligner_put(self._emg_aligner, sample, lib.QB_EMG_GAIN)
+
+    def frames(self, channels: int, now: int) -> Iterator[Any]:
+        """Each struct qb_frame that is complete."""
+        aligners, now_us = (self._emg_aligner, self._aligner), to_time_us(now) % 2**32
+        while lib.qb_emg_aligner_take(*aligners, now_us, channels, self._frame):
+            yield self._frame
+
+    def _take(self, sensor: Sensor, sample: Any) -> None:
+        if sensor.number == lib.QB_IMU_SENSOR:
+            lib.qb_activity_put(self.activity, self._settings, sensor.status.mode, sample)
+        if sensor.status.mode != lib.QB_SENSOR_MODE_WATCHING:
+            lib.qb_aligner_put(self._aligner, sensor.number, sample)
+            lib.qb_server_sample(self._server, sensor.number, sample)
