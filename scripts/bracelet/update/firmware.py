@@ -16,14 +16,16 @@ from smpclient.requests.os_management import ResetWrite
 from smpclient.transport import SMPTransport
 
 from bracelet import protocol
+from bracelet.boards import BRACELET
 from bracelet.client import Bracelet, Subscription
-from bracelet.errors import CheckError, DeviceError, InputError, cause
+from bracelet.errors import CheckError, DeviceError, InputError, MissingError, cause
 from bracelet.progress import Progress, silent
 from bracelet.text import check_size
 
 MAX_IMAGE_BYTES = 396 * 1024
 """The size of a slot."""
 
+_BOARD_TLV, _TARGET_TLV = 0xA0, 0xA1
 _ATT_HEADER = 3
 _TIMEOUT_S = 20.0
 _SWAP_S = 120.0
@@ -92,6 +94,7 @@ async def update_firmware(
     The image confirms itself when a bonded host reaches it. Until then, a reset undoes the update.
     """
     (version, digest), image = check_image(path), path.read_bytes()
+    await _check_board(device, path)
     await device.pair()
     if (status := await device.status()).updater == "other_central":
         raise DeviceError("Another computer is updating the bracelet. Try again when it is done.")
@@ -117,6 +120,26 @@ async def update_firmware(
             f"The update stopped, and the old firmware goes on ({cause(error)[:200]}). Try again."
         ) from error
     return Installed(version, digest.hex(), running=restart)
+
+
+async def _check_board(device: Bracelet, path: Path) -> None:
+    """The bootloader would take any image with the right key, even one for other pins."""
+    signed = ImageInfo.load_file(str(path)).protected_tlvs or ()
+    names = {int(tlv.header.type): tlv.value.decode(errors="replace") for tlv in signed}
+    board, target = names.get(_BOARD_TLV, BRACELET.name), names.get(_TARGET_TLV)
+    try:
+        own_target = (await device.link.read(protocol.HARDWARE_REVISION)).decode(errors="replace")
+    except MissingError:  # older firmware
+        own_target = None
+    if board != device.board.name:
+        difference = f"the {board} board, and the device is the {device.board.name} board"
+    elif target and own_target and target != own_target:
+        difference = f"{target}, and the device is {own_target}"
+    else:
+        return
+    raise InputError(
+        f"{path} is firmware for {difference}. Build one for it with `bracelet build`."
+    )
 
 
 async def _request(smp: SMPClient, request: Any) -> Any:

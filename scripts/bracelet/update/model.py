@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from bracelet import protocol
 from bracelet.client import Bracelet
+from bracelet.client.board import unsuited
 from bracelet.core import lib
 from bracelet.errors import RefusedError
 from bracelet.model import Model, refusal
@@ -36,6 +37,8 @@ async def update_model(
 ) -> None:
     """Install a model, pairing first if need be. The bracelet checks it before it switches."""
     if isinstance(model, Model):
+        if reason := unsuited(model.channels, device.board):
+            raise RefusedError(reason, lib.QB_UPDATE_REFUSED + lib.QB_MODEL_OTHER_BOARD)
         await _check_room(device, model)
     content = model.content if isinstance(model, Model) else model
     writes = list(commands(content, (await device.status()).mtu))
