@@ -8,4 +8,4 @@ list(APPEND EXTRA_ZEPHYR_MODULES ${repository})
 find_package(Zephyr 4.3 REQUIRED HINTS $ENV{ZEPHYR_BASE})
 project(driver)
 
-target_sources(app PRIVATE src/main.c)
+target_sources(app PRIVATE src/ads1298.c src/lsm6dsv16x.c)

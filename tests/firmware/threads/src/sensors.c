@@ -9,6 +9,7 @@
 #include <qb/activity.h>
 
 #include "events/events.h"
+#include "fixture.h"
 #include "sensors/sensors.h"
 #include "watchdog/watchdog.h"
 
@@ -41,7 +42,7 @@ static const int16_t *held(uint64_t index)
 	return wrist;
 }
 
-static void subscribe(uint16_t streams)
+void fixture_subscribe(uint32_t streams)
 {
 	zbus_chan_pub(&subscriptions_channel, &(struct subscriptions){.streams = streams},
 		      K_FOREVER);
@@ -55,17 +56,27 @@ static struct qb_status status(void)
 	return result;
 }
 
+void fixture_start_sensors(void)
+{
+	static bool started;
+
+	if (!started) {
+		started = true;
+		lsm6dsv16x_emul_set_bus_timing(true);
+		sensors_start(count_sample);
+	}
+}
+
 static void *start(void)
 {
-	lsm6dsv16x_emul_set_bus_timing(true);
-	sensors_start(count_sample);
+	fixture_start_sensors();
 	return NULL;
 }
 
 static void set_up(void *unused)
 {
 	zbus_chan_pub(&settings_channel, &(struct qb_settings){0}, K_FOREVER);
-	subscribe(0);
+	fixture_subscribe(0);
 	sensors_request_frames(0);
 	lsm6dsv16x_emul_set_signal(NULL);
 	ARRAY_FOR_EACH(emulators, i) {
@@ -84,7 +95,7 @@ static void check_every_sample(int32_t drift_ppm)
 	ARRAY_FOR_EACH(emulators, i) {
 		lsm6dsv16x_emul_set_drift(emulators[i], i % 2 ? drift_ppm : -drift_ppm);
 	}
-	subscribe(QB_ALL_CHANNELS);
+	fixture_subscribe(QB_ALL_CHANNELS);
 	k_sleep(K_SECONDS(20));
 	ARRAY_FOR_EACH(emulators, i) {
 		const struct qb_sensor_status after = status().sensors[i];
@@ -110,7 +121,7 @@ ZTEST(threads, test_every_sample_is_read_once_with_the_imu_fast)
 ZTEST(threads, test_the_gyro_comes_and_goes_without_interrupting_qvar)
 {
 	for (int round = 0; round < 40; round++) {
-		subscribe(QB_QVAR_CHANNELS | (round % 2 ? QB_GYRO_CHANNELS : 0));
+		fixture_subscribe(QB_QVAR_CHANNELS | (round % 2 ? QB_GYRO_CHANNELS : 0));
 		k_msleep(101);
 		zassert_equal(status().sensors[0].mode, QB_SENSOR_MODE_SAMPLING + round % 2);
 	}
@@ -191,7 +202,7 @@ ZTEST(threads, test_normal_mode_is_for_the_five_sensors_that_give_only_qvar)
 {
 	static const struct i2c_dt_spec buses[] = {LISTIFY(6, BUS, (, ))};
 
-	subscribe(QB_ALL_CHANNELS);
+	fixture_subscribe(QB_ALL_CHANNELS);
 	for (int normal = 1; normal >= 0; normal--) {
 		zbus_chan_pub(&settings_channel,
 			      &(struct qb_settings){.flags = normal * QB_SETTINGS_NORMAL_MODE},
@@ -212,7 +223,7 @@ ZTEST(threads, test_normal_mode_is_for_the_five_sensors_that_give_only_qvar)
 
 ZTEST(threads, test_a_sensor_that_resets_itself_gives_no_sample_that_it_did_not_take)
 {
-	subscribe(QB_QVAR_CHANNELS);
+	fixture_subscribe(QB_QVAR_CHANNELS);
 	k_sleep(K_SECONDS(1));
 
 	const int16_t last = received[3].last;
@@ -226,7 +237,7 @@ ZTEST(threads, test_a_sensor_that_resets_itself_gives_no_sample_that_it_did_not_
 
 ZTEST(threads, test_a_stuck_bus_silences_its_two_sensors_until_it_is_free)
 {
-	subscribe(QB_ALL_CHANNELS);
+	fixture_subscribe(QB_ALL_CHANNELS);
 	lsm6dsv16x_emul_set_fault(emulators[2], LSM6DSV16X_EMUL_STUCK_BUS);
 	k_sleep(K_SECONDS(2));
 	zassert_equal(sensors_available(), QB_ALL_CHANNELS & ~(0x3 << (QB_QVAR_0 + 2)));
