@@ -62,23 +62,25 @@ def summary_rows(evaluations: Sequence[Evaluation]) -> list[tuple[str, ...]]:
 def write_report(evaluations: Sequence[Evaluation], path: str | Path) -> None:
     first, figures = evaluations[0], _figures(evaluations[0])
     parts = [
-        _OPENING,
-        f"<style>{_STYLE}</style><h1>Evaluation</h1>",
-        _tag("p", f"Tested on {first.protocol}. {first.caveat}"),
-        _table(["", *(each.subject for each in evaluations)], summary_rows(evaluations)),
+        tag("p", f"Tested on {first.protocol}. {first.caveat}"),
+        table(["", *(each.subject for each in evaluations)], summary_rows(evaluations)),
     ]
     for each in evaluations:
         people = [
             (name, *_cells(tally.scores(), figures)) for name, tally in sorted(each.people.items())
         ]
-        picture = base64.b64encode(png(_plots(each))).decode()
         parts += [
-            _tag("h2", each.subject.capitalize()),
+            tag("h2", each.subject.capitalize()),
             _confusion_table(each),
-            f'<img alt="Latencies" src="data:image/png;base64,{picture}">',
-            _table(["Person", *(title for title, _ in figures.values())], people),
+            picture(_plots(each), "Latencies"),
+            table(["Person", *(title for title, _ in figures.values())], people),
         ]
-    write_atomically(Path(path), "\n".join(parts))
+    write_page(parts, path)
+
+
+def write_page(parts: Iterable[str], path: str | Path) -> None:
+    head = (_OPENING, f"<style>{_STYLE}</style><h1>Evaluation</h1>")
+    write_atomically(Path(path), "\n".join((*head, *parts)))
 
 
 def report_beside(model: Path) -> Path:
@@ -118,15 +120,15 @@ def _confusion_table(evaluation: Evaluation) -> str:
     labels, counts = evaluation.confusion()
     if not labels:
         return ""
-    lines = ["".join(_tag("th", label) for label in ("", *labels))]
+    lines = ["".join(tag("th", label) for label in ("", *labels))]
     for label, row in zip(labels, counts, strict=True):
         cells = (
             f'<td style="background: rgb(70 150 220 / {count / max(sum(row), 1):.0%})">'
             f"{count or ''}</td>"
             for count in row
         )
-        lines.append(_tag("th", label) + "".join(cells))
-    caption = _tag("caption", "A row for each gesture made, and a column for each chosen")
+        lines.append(tag("th", label) + "".join(cells))
+    caption = tag("caption", "A row for each gesture made, and a column for each chosen")
     return f'<table class="confusion">{caption}<tr>{"</tr><tr>".join(lines)}</tr></table>'
 
 
@@ -142,10 +144,15 @@ def _plots(evaluation: Evaluation) -> Figure:
     return figure
 
 
-def _tag(name: str, text: str) -> str:
+def picture(figure: Figure, about: str) -> str:
+    content = base64.b64encode(png(figure)).decode()
+    return f'<img alt="{html.escape(about)}" src="data:image/png;base64,{content}">'
+
+
+def tag(name: str, text: str) -> str:
     return f"<{name}>{html.escape(text)}</{name}>"
 
 
-def _table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
-    lines = [[_tag("th", text) for text in headings], *([_tag("td", c) for c in r] for r in rows)]
+def table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    lines = [[tag("th", text) for text in headings], *([tag("td", c) for c in r] for r in rows)]
     return "<table>" + "".join(f"<tr>{''.join(line)}</tr>" for line in lines) + "</table>"
