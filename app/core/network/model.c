@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include <qb/crc.h>
+#include <qb/grasp.h>
 
 #include "flatbuffer.h"
 #include "schema.h"
@@ -102,6 +103,18 @@ static bool labels_are_sound(const struct qb_model *model)
 	       model->label_bytes <= QB_MAX_LABEL_BYTES && labels[model->label_bytes - 1] == '\0';
 }
 
+static bool outputs_are_sound(const struct qb_model *model)
+{
+	const struct qb_decision *decision = &model->header.decision;
+	const uint32_t decided = 0u + decision->label_count + decision->rejects;
+
+	if (!(model->header.flags & QB_MODEL_GRASP)) {
+		return model->outputs == decided;
+	}
+	return decision->label_count == QB_GRASP_LABELS && !decision->rejects &&
+	       model->outputs >= decided && model->outputs <= QB_MAX_LABELS + 1;
+}
+
 static enum qb_model_result parse_metadata(struct qb_model *model, const uint8_t *data, size_t size)
 {
 	const struct qb_model_header *header = &model->header;
@@ -138,10 +151,9 @@ static enum qb_model_result parse_metadata(struct qb_model *model, const uint8_t
 	model->labels = (const char *)data + labels_at;
 	model->label_bytes = (uint32_t)(size - labels_at);
 
-	const bool sound =
-		scales_are_sound(model->scales, width) && labels_are_sound(model) &&
-		model->inputs == width * header->window.segments &&
-		model->outputs == 0u + header->decision.label_count + header->decision.rejects;
+	const bool sound = scales_are_sound(model->scales, width) && labels_are_sound(model) &&
+			   model->inputs == width * header->window.segments &&
+			   outputs_are_sound(model);
 
 	return sound ? QB_MODEL_OK : QB_MODEL_BAD_METADATA;
 }

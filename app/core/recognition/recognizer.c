@@ -8,11 +8,18 @@ static struct qb_emg_history *emg_of(const struct qb_recognizer *recognizer)
 	return QB_WITH_EMG && recognizer->model && recognizer->model->emg ? recognizer->emg : NULL;
 }
 
+static bool detects_grasps(const struct qb_recognizer *recognizer)
+{
+	return recognizer->model->header.flags & QB_MODEL_GRASP;
+}
+
 void qb_recognizer_start(struct qb_recognizer *recognizer, const struct qb_model *model)
 {
 	recognizer->model = model;
 	recognizer->open_frames = 0;
 	recognizer->decider = (struct qb_decider){0};
+	recognizer->grasp.holding &= detects_grasps(recognizer);
+	qb_grasp_start(&recognizer->grasp);
 	qb_history_init(&recognizer->history, &model->header.window);
 	if (emg_of(recognizer)) {
 		qb_emg_history_init(recognizer->emg, &model->emg->window, &model->header.window);
@@ -52,28 +59,43 @@ static bool inference_is_due(struct qb_recognizer *recognizer)
 	return !qb_decider_holding(&recognizer->decider, &header->decision, recognizer->frame);
 }
 
+/* The history's place in its ring keeps the looks in step with the segments of EMG. */
+static bool look_is_due(struct qb_recognizer *recognizer)
+{
+	const struct qb_model *model = recognizer->model;
+	const struct qb_history *history = &recognizer->history;
+	const bool due =
+		qb_grasp_put(&recognizer->grasp, &model->header,
+			     qb_grasp_effort(model, history, recognizer->emg), history->oldest);
+
+	recognizer->gate_openings += recognizer->grasp.moving_frames == 1;
+	return due;
+}
+
 bool qb_recognizer_put(struct qb_recognizer *recognizer, const struct qb_frame *frame,
 		       int8_t *input)
 {
 	const struct qb_model *model = recognizer->model;
 	const struct qb_window *window = &model->header.window;
 
+	recognizer->time_us = frame->time_us + (QB_FRAME_SAMPLES - 1) * QB_SAMPLE_PERIOD_US;
 	if (qb_model_channels(model) & ~frame->channels) {
 		qb_recognizer_start(recognizer, model);
-		return false;
+		return qb_grasp_owes(&recognizer->grasp);
 	}
 	recognizer->frame++;
-	recognizer->time_us = frame->time_us + (QB_FRAME_SAMPLES - 1) * QB_SAMPLE_PERIOD_US;
 	qb_history_put(&recognizer->history, frame);
 	if (emg_of(recognizer)) {
 		qb_emg_history_put(recognizer->emg, frame->emg);
 	}
 	if (qb_recognizer_abstains(recognizer)) {
 		recognizer->open_frames = 0;
-		return false;
+		qb_grasp_start(&recognizer->grasp);
+		return qb_grasp_owes(&recognizer->grasp);
 	}
-	if (!inference_is_due(recognizer)) {
-		return false;
+	if (!(detects_grasps(recognizer) ? look_is_due(recognizer)
+					 : inference_is_due(recognizer))) {
+		return qb_grasp_owes(&recognizer->grasp);
 	}
 	qb_features_compute(&recognizer->history, recognizer->features);
 	if (emg_of(recognizer)) {
@@ -103,9 +125,14 @@ bool qb_recognizer_abstains(const struct qb_recognizer *recognizer)
 bool qb_recognizer_decide(struct qb_recognizer *recognizer, const int8_t *scores,
 			  struct qb_gesture *gesture)
 {
+	const bool decided =
+		!qb_grasp_owes(&recognizer->grasp) &&
+		qb_decider_put(&recognizer->decider, &recognizer->model->header.decision,
+			       recognizer->frame, scores, gesture);
+
 	recognizer->inferences++;
-	if (!qb_decider_put(&recognizer->decider, &recognizer->model->header.decision,
-			    recognizer->frame, scores, gesture)) {
+	if (!(detects_grasps(recognizer) ? qb_grasp_report(&recognizer->grasp, decided, gesture)
+					 : decided)) {
 		return false;
 	}
 	gesture->time_us = recognizer->time_us;

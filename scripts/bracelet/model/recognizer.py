@@ -76,7 +76,7 @@ class Trace:
         return [
             Detection(
                 self.labels[self.scores[row].argmax()],
-                (FRAME * int(self.frames[row]) + FRAME - 1) / SAMPLE_RATE_HZ,
+                _end_s(int(self.frames[row])),
                 (int(self.scores[row].max()) + 128) / 255,
             )
             for row in chosen[:count]
@@ -92,6 +92,8 @@ def check_channels(model: Model, recording: Recording) -> None:
 
 
 def trace(model: Model, recording: Recording) -> Trace:
+    if model.metadata.grasp:
+        return watch(model, recording)[1]
     check_channels(model, recording)
     frames, scores = [np.empty(0, np.uint32)], [np.empty((0, model.native.outputs), np.int8)]
     for first, samples, emg in unbroken(recording, model.metadata.window):
@@ -108,8 +110,36 @@ def trace(model: Model, recording: Recording) -> Trace:
     return Trace(model.labels, np.concatenate(frames), np.concatenate(scores))
 
 
+def watch(model: Model, recording: Recording) -> tuple[list[Detection], Trace]:
+    """A grasp detector's events, and the scores of its labels.
+
+    Its releases depend on its grasps, so it goes a decision at a time, as on the wrist.
+    """
+    check_channels(model, recording)
+    recognizer, gesture = Recognizer(model), ffi.new("struct qb_gesture *")
+    native, events, frames, scores = recognizer.native, [], [], []
+    inputs = np.zeros((1, model.native.inputs), np.int8)
+    outputs = (pointer(inputs), ffi.new("uint32_t *"), 1)
+    for first, samples, emg in unbroken(recording, model.metadata.window):
+        recognizer.start(model)
+        native.frame = 0
+        given = (pointer(samples), len(samples) // FRAME, pointer(emg), len(emg))
+        while lib.qb_batch_inputs(native, *given, *outputs):
+            frame, row = first + native.frame - 1, model.run(inputs)[0]
+            if not lib.qb_grasp_owes(ffi.addressof(native, "grasp")):
+                frames.append(frame)
+                scores.append(row[: len(model.labels)])
+            if lib.qb_recognizer_decide(native, pointer(row), gesture):
+                label = model.labels[gesture.label]
+                events.append(Detection(label, _end_s(frame), gesture.confidence / 255))
+    rows = np.array(scores, np.int8).reshape(-1, len(model.labels))
+    return events, Trace(model.labels, np.array(frames, np.uint32), rows)
+
+
 def detect(model: Model, recording: Recording) -> list[Detection]:
     """The gestures that a bracelet would report. Recognition starts afresh after each gap."""
+    if model.metadata.grasp:
+        return watch(model, recording)[0]
     return trace(model, recording).decide(model.metadata.decision)
 
 
@@ -131,6 +161,10 @@ def unbroken(recording: Recording, window: Window) -> Iterator[tuple[int, Sample
         first = max(first, int(np.ceil(gap.end_s * FRAME_RATE_HZ)))
     if len(rest := recording.samples[first * FRAME :]):
         yield first, _with_tail(rest, window), emg[emg_rows(first * FRAME) :]
+
+
+def _end_s(frame: int) -> float:
+    return (FRAME * frame + FRAME - 1) / SAMPLE_RATE_HZ
 
 
 def _with_tail(samples: Samples, window: Window) -> Samples:

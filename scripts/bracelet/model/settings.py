@@ -158,12 +158,14 @@ class Metadata:
     """The zero point of the network's input."""
     grasp: bool = False
     """It is a grasp detector."""
+    steady: bool = False
+    """That detector's signals stay up during a hold, as EMG does."""
 
     def encode(self) -> bytes:
         owners = (self.window.native, self.gate.native, self.decision.native)
         flags = self.simulated * lib.QB_MODEL_SIMULATED | self.grasp * lib.QB_MODEL_GRASP
         emg = [self.window.native_emg, self.gate.native_emg] if self.window.emg_channels else []
-        flags |= bool(emg) * lib.QB_MODEL_EMG
+        flags |= bool(emg) * lib.QB_MODEL_EMG | self.steady * lib.QB_MODEL_STEADY
         fields = (0, flags, self.input_zero, 0, *(owner[0] for owner in owners))
         header = ffi.new("struct qb_model_header *", fields)
         header.version = lib.qb_model_version_for(header)
@@ -211,6 +213,7 @@ class Metadata:
             bool(model.header.flags & lib.QB_MODEL_SIMULATED),
             model.header.input_zero,
             bool(model.header.flags & lib.QB_MODEL_GRASP),
+            bool(model.header.flags & lib.QB_MODEL_STEADY),
         )
 
 

@@ -27,6 +27,7 @@ enum {
 	QB_MODEL_SIMULATED = 0x01, /* a flag: it was trained on simulated signals */
 	QB_MODEL_GRASP = 0x02,     /* a flag: it is a grasp detector, as in qb/grasp.h */
 	QB_MODEL_EMG = 0x04,       /* a flag: it uses EMG, and then needs no other channel */
+	QB_MODEL_STEADY = 0x08,    /* a flag: a grasp detector's signals stay up during a hold */
 	QB_MAX_LABEL_BYTES = 500,  /* of all labels together */
 };
 

@@ -12,6 +12,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include <qb/grasp.h>
 #include <qb/model.h>
 
 /* Starts zeroed. The counters go on from one model to the next. */
@@ -29,6 +30,7 @@ struct qb_recognizer {
 	uint16_t open_frames; /* until the gate closes */
 	uint16_t due_frames;  /* until the next inference */
 	struct qb_decider decider;
+	struct qb_grasp grasp;
 	struct qb_history history;
 	int16_t features[QB_MAX_FEATURES];
 };
@@ -38,7 +40,8 @@ void qb_recognizer_start(struct qb_recognizer *recognizer, const struct qb_model
 
 /*
  * Returns whether it has filled `input` for the network. A frame that lacks one of the model's
- * channels starts recognition afresh, so no gesture is ever made from stale data.
+ * channels starts recognition afresh, so no gesture is ever made from stale data. It also returns
+ * true, and leaves `input` as it is, when a grasp detector has an event that needs no scores.
  */
 bool qb_recognizer_put(struct qb_recognizer *recognizer, const struct qb_frame *frame,
 		       int8_t *input);
