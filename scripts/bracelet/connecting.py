@@ -35,6 +35,18 @@ def simulated_board(device: str, board: str | None) -> str:
     return board_named(board or BRACELET.name).name
 
 
+def _with_board(
+    device: str | Simulation, options: SimulationOptions | None, board: str | None
+) -> SimulationOptions | None:
+    if not board:
+        return options
+    if isinstance(device, str):
+        return replace(options or SimulationOptions(), board=simulated_board(device, board))
+    if board != device.board.name:
+        raise InputError(f"This simulation is of the {device.board.name} board, not of {board}.")
+    return options
+
+
 def _names_a_body(device: str) -> bool:
     return device.partition(":")[0] in SIMULATED
 
@@ -93,12 +105,7 @@ async def connect(
         reconnect_s: How long to try to get a lost link back; 0 gives up at once.
         board: Which board a simulated body is, "bracelet" or "emg". Others say so themselves.
     """
-    if board and isinstance(device, str):
-        board = simulated_board(device, board)
-        simulation = replace(simulation or SimulationOptions(), board=board)
-    elif board and not isinstance(device, str) and board != device.board.name:
-        raise InputError(f"This simulation is of the {device.board.name} board, not of {board}.")
-    async with _route(device, adapter, simulation) as route:
+    async with _route(device, adapter, _with_board(device, simulation, board)) as route:
         link = Link(route.central, route.target, reconnect_s)
         await link.open(timeout_s or (_SIMULATED_TIMEOUT_S if route.simulation else _TIMEOUT_S))
         try:
@@ -108,9 +115,13 @@ async def connect(
 
 
 async def scan(
-    device: str | Simulation = "ble", *, adapter: str | Central | None = None, seconds: float = 5.0
+    device: str | Simulation = "ble",
+    *,
+    adapter: str | Central | None = None,
+    seconds: float = 5.0,
+    board: str | None = None,
 ) -> list[Advertiser]:
     """The bracelets that are connected, and then those heard within `seconds`, nearest first."""
-    async with _route(device, adapter, None) as route:
+    async with _route(device, adapter, _with_board(device, None, board)) as route:
         sleep = route.simulation.sleep if route.simulation else asyncio.sleep
         return await listen(route.central, seconds, sleep=sleep)

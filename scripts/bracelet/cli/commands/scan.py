@@ -17,6 +17,7 @@ def scan(
     adapter: options.Adapter = None,
     seconds: Annotated[float, typer.Option(min=0.1, help="How long to listen.")] = 5.0,
     as_json: options.Json = False,
+    board: options.Board = None,
 ) -> None:
     """List the bracelets in range: those connected to this computer, then the nearest.
 
@@ -26,7 +27,7 @@ def scan(
 
     with output.progress() as progress:
         progress("Listening", None)
-        found = asyncio.run(connecting.scan(device, adapter=adapter, seconds=seconds))
+        found = asyncio.run(connecting.scan(device, adapter=adapter, seconds=seconds, board=board))
     if not found:
         raise MissingError(
             f"No bracelet was heard within {seconds:g} s. Switch it on, bring it closer, and "
