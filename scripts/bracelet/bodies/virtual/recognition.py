@@ -48,14 +48,20 @@ class Recognition:
         lib.qb_server_listening(self._server, listening)
         for frame in self._sensing.frames(self._channels, now) if listening else ():
             gesture = self._recognizer.put(frame)
-            if gesture and not lib.qb_activity_masks(self._activity, self._settings):
+            if gesture and not self._masked(gesture):
                 self._announce(gesture, now_s)
+        if listening and self._recognizer.native.grasp.holding:  # a still hand can be holding
+            lib.qb_activity_wake(self._activity)
 
     def fill_status(self, status: Any) -> None:
         counters = self._recognizer.native
         status.gate_openings, status.gestures = counters.gate_openings, counters.gestures
         status.inferences = counters.inferences
         status.activity, status.recognition = self._activity.state, self._state()
+
+    def _masked(self, gesture: Any) -> bool:
+        release = self.model.metadata.grasp and gesture.label == lib.QB_GRASP_RELEASED
+        return not release and lib.qb_activity_masks(self._activity, self._settings)
 
     def _announce(self, gesture: Any, now_s: float) -> None:
         if lib.qb_reader_raised_by(self.model.native, gesture):
