@@ -15,24 +15,24 @@
 enum {
 	QB_EMG_BLOCK = 8,         /* samples that are cleaned together */
 	QB_EMG_FRACTION_BITS = 4, /* of a clean sample, below a count */
+	QB_EMG_FILTERS = 7,       /* the high-pass, and the notches */
 };
 
 /* Levels are RMS, in counts. */
 struct qb_emg_quality {
 	uint8_t state;    /* enum qb_quality_state; a lead that is off is loose */
-	uint8_t mains_hz; /* 50 or 60, or 0 if no hum is being removed */
+	uint8_t mains_hz; /* 50 or 60, or 0 if no hum stands out */
 	uint32_t noise;   /* all that is not hum, and so the muscles too */
 	uint32_t hum;
 };
 
 struct qb_emg_channel {
-	int32_t in[2], out[2]; /* of the high-pass */
-	struct qb_hum hum;
+	/* The last two samples, oldest first, before each filter and after them all. */
+	int32_t taps[QB_EMG_FILTERS + 1][2];
 	int32_t with_hum, without_hum; /* the mean size of a sample, lately */
-	bool humming;
-	uint8_t stillness; /* blocks for which the raw value has not changed */
-	uint8_t fault;     /* enum qb_quality_state */
-	uint8_t hold;      /* blocks until that is forgiven */
+	uint8_t stillness;             /* blocks for which the raw value has not changed */
+	uint8_t fault;                 /* enum qb_quality_state */
+	uint8_t hold;                  /* blocks until that is forgiven */
 };
 
 struct qb_emg_front_end {
@@ -40,6 +40,7 @@ struct qb_emg_front_end {
 	uint8_t unusable; /* those of them that are off, railed or flat */
 	uint8_t age;      /* in blocks, as far as it matters */
 	bool settled;     /* until then the clean samples may be hum */
+	int32_t cosine;   /* of the mains' angle from one sample to the next; 1 is 2^30 */
 	struct qb_emg_channel each[QB_EMG_COUNT];
 };
 
