@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from bracelet.evaluation import Evaluation
     from bracelet.model import Model
 
-Name = Annotated[str, typer.Option("--recipe", help="default, or prototype for the baseline.")]
+Name = Annotated[
+    str, typer.Option("--recipe", help="default, grasp, or prototype for the baseline.")
+]
 Network = Annotated[str | None, typer.Option(help="cnn, dense or prototype.")]
 Features = Annotated[str | None, typer.Option(help="Of mav,mv,rms,wl,zc,ssc,wavelet.")]
 Notch = Annotated[int, typer.Option(help="Take 50 or 60 Hz hum out of QVAR.")]
@@ -26,6 +28,12 @@ def save_model(model: "Model", path: Path) -> None:
     model.save(path)
     if discard_report(path):
         output.notes.print(f"Removed {report_beside(path)}, which was about the earlier model.")
+
+
+def describe(model: "Model", path: Path) -> dict[str, object]:
+    """A model that was just trained, for --json."""
+    about = {name: getattr(model, name) for name in ("labels", "channels", "simulated", "training")}
+    return {"model": path, "bytes": len(model.content), **about}
 
 
 def print_evaluations(evaluations: list["Evaluation"]) -> None:

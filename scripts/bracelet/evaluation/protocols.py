@@ -3,13 +3,12 @@
 Whole recordings are split before anything is augmented or tuned.
 """
 
-import dataclasses
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from bracelet.channels import SAMPLE_RATE_HZ
-from bracelet.data import NO_GESTURE, Gap, Interval, Recording
+from bracelet.data import NO_GESTURE, Recording
 from bracelet.errors import InputError
 from bracelet.training.examples import is_everyday
 
@@ -99,29 +98,11 @@ def by_repetition(sitting: Sequence[Recording], count: int | None = None) -> Spl
             taken += 1
         if 0 < taken < len(recording.labels):
             cut_s = (recording.intervals[taken - 1].end_s + recording.intervals[taken].start_s) / 2
-            earlier.append(_part(recording, 0, cut_s))
-            later.append(_part(recording, cut_s, recording.duration_s))
+            earlier.append(recording.cut(0, round(cut_s * SAMPLE_RATE_HZ)))
+            later.append(recording.cut(round(cut_s * SAMPLE_RATE_HZ)))
         else:
             (earlier if taken else later).append(recording)
     return earlier, later
-
-
-def _part(recording: Recording, start_s: float, end_s: float) -> Recording:
-    first, last = round(start_s * SAMPLE_RATE_HZ), round(end_s * SAMPLE_RATE_HZ)
-    return dataclasses.replace(
-        recording,
-        samples=recording.samples[first:last],
-        intervals=tuple(
-            Interval(each.start_s - start_s, each.end_s - start_s, each.label)
-            for each in recording.intervals
-            if start_s <= each.start_s < end_s
-        ),
-        gaps=tuple(
-            Gap(max(gap.start_s - start_s, 0), gap.end_s - start_s)
-            for gap in recording.gaps
-            if gap.end_s > start_s and gap.start_s < end_s
-        ),
-    )
 
 
 def _grouped(

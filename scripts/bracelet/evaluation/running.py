@@ -101,6 +101,8 @@ class Evaluation:
         progress: Progress = silent,
     ) -> None:
         """Score `model` on these, and `network`, its float form, if there is one."""
+        if model.metadata.grasp:
+            raise InputError("This model is a grasp detector. Score it with `grasp.evaluate`.")
         self.model_bytes = max(self.model_bytes, len(model.content))
         self.labels.update(model.labels)
         located = self._add_windows(model, recordings, network)

@@ -34,6 +34,11 @@ class Graft(NamedTuple):
 
 
 def check_trainable(model: Model) -> None:
+    if model.metadata.grasp:
+        raise InputError(
+            "This model is a grasp detector, which learns no gestures. Fit it to a wearer with "
+            "`bracelet calibrate --model`, or name another model."
+        )
     if model.training.get("adopted") or len(read_layers(model)) < 2:
         raise InputError(
             "This model's network was made elsewhere, so it cannot be trained here. Add the takes "

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from bracelet.cli import options, output, recipes
+from bracelet.cli import grasping, options, output, recipes
 
 app = typer.Typer()
 
@@ -18,6 +18,7 @@ def calibrate(
     datasets: options.Datasets,
     out: Annotated[Path, typer.Option("--out", "-o", help="The .tflite file to write.")],
     model: options.ModelFile = None,
+    sensitivity: grasping.Sensitivity = None,
     install: Annotated[
         bool | None,
         typer.Option(help="Send it to the bracelet. By default, ask.", show_default=False),
@@ -31,16 +32,19 @@ def calibrate(
 
     Example: bracelet calibrate data/mine/user_01 --out mine.tflite
     """
-    from bracelet import training
+    from bracelet import grasp, training
     from bracelet.data import load_dataset
     from bracelet.files import check_writable
     from bracelet.model import load_model
 
-    general = load_model(model)
+    general = grasping.tuned(load_model(model), sensitivity)
     check_writable(out)
     with output.progress() as progress:
         recordings = load_dataset(*datasets, progress=progress)
-        fitted = training.calibrate(general, recordings, seed=seed, progress=progress).model
+        if general.metadata.grasp:
+            fitted = grasp.calibrate(general, recordings, seed=seed, progress=progress)
+        else:
+            fitted = training.calibrate(general, recordings, seed=seed, progress=progress).model
     recipes.save_model(fitted, out)
     added = fitted.labels[len(general.labels) :]
     output.notes.print(f"Wrote {out}{', adding ' * bool(added)}{', '.join(added)}.")

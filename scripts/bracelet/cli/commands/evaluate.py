@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bracelet.cli import options, output, recipes
+from bracelet.cli import grasping, options, output, recipes
 from bracelet.errors import InputError
 
 app = typer.Typer()
@@ -30,6 +30,8 @@ def evaluate(
         typer.Option("--wake-gesture", help="In daily life, listen only after the wake gesture."),
     ] = False,
     recipe: recipes.Name = "default",
+    grasp: grasping.Label = None,
+    sensitivity: grasping.Sensitivity = None,
     network: recipes.Network = None,
     features: recipes.Features = None,
     notch: recipes.Notch = 0,
@@ -50,6 +52,27 @@ def evaluate(
     from bracelet.training.examples import is_everyday
 
     protocol = evaluation.Protocol(by, folds, own, calibrate)
+    loaded = load_model(model) if model else None
+    unused = {
+        "network": network,
+        "features": features,
+        "notch": notch,
+        "sweep": sweep,
+        "wake_gesture": wake_gesture,
+    }
+    detector = grasping.choose_subject(loaded, recipe, grasp, sensitivity, channels, **unused)
+    if detector:
+        grasping.evaluate(
+            datasets,
+            detector,
+            protocol,
+            baseline=baseline,
+            report=report,
+            seed=seed,
+            effort=effort,
+            as_json=as_json,
+        )
+        return
     chosen = training.choose_recipe(
         recipe, network=network, features=features, notch_hz=notch, channels=channels
     )
@@ -58,7 +81,6 @@ def evaluate(
         raise InputError(
             "--model scores a finished model. Leave it out to cross-validate a recipe."
         )
-    loaded = load_model(model) if model else None
     if report:
         check_writable(report)
     with output.progress() as progress:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bracelet.cli import options, output, recipes
+from bracelet.cli import grasping, options, output, recipes
 
 app = typer.Typer()
 
@@ -15,6 +15,8 @@ def train(
     datasets: options.Datasets,
     out: Annotated[Path, typer.Option("--out", "-o", help="The .tflite file to write.")],
     recipe: recipes.Name = "default",
+    grasp: grasping.Label = None,
+    sensitivity: grasping.Sensitivity = None,
     network: recipes.Network = None,
     features: recipes.Features = None,
     notch: recipes.Notch = 0,
@@ -36,6 +38,19 @@ def train(
     from bracelet.evaluation.report import report_beside
     from bracelet.files import check_writable
 
+    unused = {"network": network, "features": features, "notch": notch}
+    if detector := grasping.choose_recipe(recipe, grasp, sensitivity, channels, **unused):
+        grasping.train(
+            datasets,
+            out,
+            detector,
+            without=without or (),
+            report=report,
+            seed=seed,
+            effort=effort,
+            as_json=as_json,
+        )
+        return
     chosen = training.choose_recipe(
         recipe, network=network, features=features, notch_hz=notch, channels=channels
     )
@@ -61,12 +76,7 @@ def train(
     if as_json:
         output.print_json(
             {
-                "model": out,
-                "bytes": len(model.content),
-                "labels": model.labels,
-                "channels": model.channels,
-                "simulated": model.simulated,
-                "training": model.training,
+                **recipes.describe(model, out),
                 "report": tested and page,
                 "evaluation": tested and tested.as_dict(),
                 "untested": tested.untested if tested else model.labels,

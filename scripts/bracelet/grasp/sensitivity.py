@@ -1,0 +1,47 @@
+"""The one choice between missed grasps and needless wakes: from 0, the fewest wakes, to 1."""
+
+from dataclasses import replace
+
+from bracelet.errors import InputError
+from bracelet.model import Decision, Model, parse_model
+
+DEFAULT = 0.5
+
+_CERTAIN = 255
+
+
+def check_sensitivity(sensitivity: float) -> None:
+    if not 0 <= sensitivity <= 1:
+        raise InputError(
+            f"The sensitivity cannot be {sensitivity:g}. Choose from 0, for the fewest needless "
+            "wakes, to 1, for the fewest missed grasps."
+        )
+
+
+def check_detector(model: Model) -> None:
+    if not model.metadata.grasp:
+        raise InputError(
+            "This model is not a grasp detector. "
+            "Make one with `bracelet train --recipe grasp --grasp LABEL`."
+        )
+
+
+def decision_at(decision: Decision, sensitivity: float) -> Decision:
+    check_sensitivity(sensitivity)
+    threshold = max(round(_CERTAIN * (1 - sensitivity)), 1)
+    return replace(decision, thresholds=(threshold, *decision.thresholds[1:]))
+
+
+def sensitivity_of(model: Model) -> float:
+    return round(1 - model.metadata.decision.thresholds[0] / _CERTAIN, 2)
+
+
+def with_sensitivity(model: Model, sensitivity: float) -> Model:
+    """The same detector, with nothing else changed."""
+    check_detector(model)
+    old = model.metadata.decision
+    before, after = (
+        replace(model.metadata, decision=each).encode()
+        for each in (old, decision_at(old, sensitivity))
+    )
+    return parse_model(model.content.replace(before, after))
