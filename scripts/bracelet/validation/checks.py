@@ -2,8 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,9 +9,10 @@ from bracelet import channels as ch
 from bracelet import protocol
 from bracelet.client import Packet
 from bracelet.core import lib
-from bracelet.model import Model, self_test_outputs
+from bracelet.model import self_test_outputs
 from bracelet.model.interpreter import same_outputs
-from bracelet.validation.observing import SELF_TEST_SEEDS, Observation
+from bracelet.validation.evidence import Evidence, Failed, none_of, unless
+from bracelet.validation.observing import SELF_TEST_SEEDS
 
 _RATE_TOLERANCE = 0.04
 _JITTER_S = 0.005
@@ -24,69 +23,6 @@ _NOISE_LIMITS_LSB = {
     **dict.fromkeys(ch.QVAR, 3 * max(ch.PROTOTYPE_NOISE_LSB)),
 }
 _GRAVITY_TOLERANCE_G = 0.08
-
-
-class Failed(Exception):
-    pass
-
-
-@dataclass(frozen=True)
-class Check:
-    name: str
-    passed: bool
-    detail: str
-
-
-@dataclass(frozen=True)
-class ChannelQuality:
-    rate_hz: float
-    noise_lsb: float
-    snr_db: float | None = None
-    """Against the prototype's average gesture."""
-    prototype_noise_lsb: float | None = None
-    prototype_snr_db: float | None = None
-
-
-class Evidence:
-    def __init__(self, seen: Observation, model: Model) -> None:
-        self.seen, self.model = seen, model
-        grouped = {name: [p for p in seen.packets if p.channel == name] for name in seen.channels}
-        self.packets = {name: packets for name, packets in grouped.items() if len(packets) > 1}
-        self.samples = {
-            n: np.concatenate([p.samples for p in ps]) for n, ps in self.packets.items()
-        }
-        self.quality = {name: self._quality(name) for name in self.packets}
-
-    def require_streams(self) -> None:
-        if silent := [name for name in self.seen.channels if name not in self.packets]:
-            raise Failed(f"no data from {', '.join(silent)}")
-
-    def _quality(self, name: str) -> ChannelQuality:
-        first, *rest = self.packets[name]
-        count = protocol.PACKET_SAMPLES * sum(1 + packet.lost for packet in rest)
-        rate_hz = count / (rest[-1].time_s - first.time_s or math.nan)
-        noise = float(self.samples[name].std())
-        if name not in ch.QVAR:
-            return ChannelQuality(rate_hz, noise)
-        theirs = ch.PROTOTYPE_NOISE_LSB[ch.QVAR.index(name)]
-        return ChannelQuality(rate_hz, noise, _snr_db(noise), theirs, _snr_db(theirs))
-
-
-def _snr_db(noise_lsb: float) -> float:
-    return 20 * math.log10(ch.PROTOTYPE_SIGNAL_LSB / noise_lsb) if noise_lsb else math.inf
-
-
-def _none_of(e: Evidence, wrong: Callable[[str], object], complaint: str, otherwise: str) -> str:
-    e.require_streams()
-    if found := [name for name in e.packets if wrong(name)]:
-        raise Failed(f"{complaint}: {', '.join(found)}")
-    return otherwise
-
-
-def _unless(wrong: object, detail: str) -> str:
-    if wrong:
-        raise Failed(detail)
-    return detail
 
 
 def advertising(e: Evidence) -> str:
@@ -110,11 +46,9 @@ def gatt_table(e: Evidence) -> str:
 
 def mtu(e: Evidence) -> str:
     if not e.seen.statuses:
-        return _unless(not e.seen.packets, "known only by whether packets arrive whole")
+        return unless(not e.seen.packets, "known only by whether packets arrive whole")
     agreed = e.seen.statuses[-1].mtu
-    return _unless(
-        agreed < lib.QB_STREAM_MIN_MTU, f"{agreed}; streams need {lib.QB_STREAM_MIN_MTU}"
-    )
+    return unless(agreed < lib.QB_STREAM_MIN_MTU, f"{agreed}; streams need {lib.QB_STREAM_MIN_MTU}")
 
 
 def sensors(e: Evidence) -> str:
@@ -136,12 +70,12 @@ def packet_layout(e: Evidence) -> str:
     def disordered(name: str) -> bool:
         return any(not 0 < step_s < 10 for step_s in np.diff([p.time_s for p in e.packets[name]]))
 
-    return _none_of(e, disordered, "timestamps do not advance", "64 bytes, with advancing times")
+    return none_of(e, disordered, "timestamps do not advance", "64 bytes, with advancing times")
 
 
 def sample_rate(e: Evidence) -> str:
     rates = [quality.rate_hz for quality in e.quality.values()] or [0]
-    return _none_of(
+    return none_of(
         e,
         lambda name: not abs(e.quality[name].rate_hz / ch.SAMPLE_RATE_HZ - 1) <= _RATE_TOLERANCE,
         f"over {_RATE_TOLERANCE:.0%} from {ch.SAMPLE_RATE_HZ} Hz",
@@ -158,7 +92,7 @@ def cadence(e: Evidence) -> str:
         ]
         return not steps_s or max(abs(s - protocol.PACKET_PERIOD_S) for s in steps_s) > limit_s
 
-    return _none_of(e, uneven, "not every 125 ms", f"every 125 ± {1e3 * limit_s:.0f} ms")
+    return none_of(e, uneven, "not every 125 ms", f"every 125 ± {1e3 * limit_s:.0f} ms")
 
 
 def loss(e: Evidence) -> str:
@@ -166,7 +100,7 @@ def loss(e: Evidence) -> str:
     lost = sum(packet.lost for packet in e.seen.packets)
     before, after = [status.samples_missed for status in e.seen.statuses] or [0, 0]
     detail = f"{lost} of {lost + len(e.seen.packets)} packets, and {after - before} samples, lost"
-    return _unless(lost or after != before, detail)
+    return unless(lost or after != before, detail)
 
 
 def alignment(e: Evidence) -> str:
@@ -178,11 +112,11 @@ def alignment(e: Evidence) -> str:
 
     ends_s = np.array([end_s(packet) for packet in e.seen.packets])
     apart_s = float((np.maximum.accumulate(ends_s) - ends_s).max())
-    return _unless(not apart_s <= 1 / lib.QB_FRAME_RATE_HZ, f"{1e3 * apart_s:.1f} ms apart at most")
+    return unless(not apart_s <= 1 / lib.QB_FRAME_RATE_HZ, f"{1e3 * apart_s:.1f} ms apart at most")
 
 
 def stuck(e: Evidence) -> str:
-    return _none_of(
+    return none_of(
         e, lambda name: not e.quality[name].noise_lsb, "constant", "every channel varies"
     )
 
@@ -191,11 +125,11 @@ def railed(e: Evidence) -> str:
     def at_limit(name: str) -> bool:
         return bool(np.mean(np.abs(e.samples[name].astype(int)) >= 32_700) > _RAILED_SHARE)
 
-    return _none_of(e, at_limit, "at the end of the range", "none at the end of its range")
+    return none_of(e, at_limit, "at the end of the range", "none at the end of its range")
 
 
 def noise(e: Evidence) -> str:
-    return _none_of(
+    return none_of(
         e,
         lambda name: e.quality[name].noise_lsb > _NOISE_LIMITS_LSB[name],
         "noisy, or moved",
@@ -207,11 +141,11 @@ def gravity(e: Evidence) -> str:
     if not e.samples.keys() >= set(ch.ACC):
         raise Failed("no acceleration")
     size_g = math.hypot(*(e.samples[name].mean() for name in ch.ACC)) / ch.LSB_PER_G
-    return _unless(abs(size_g - 1) > _GRAVITY_TOLERANCE_G, f"{size_g:.3f} g at rest")
+    return unless(abs(size_g - 1) > _GRAVITY_TOLERANCE_G, f"{size_g:.3f} g at rest")
 
 
 def reconnection(e: Evidence) -> str:
-    return _unless(e.seen.reconnection_error, e.seen.reconnection_error or "it streams again")
+    return unless(e.seen.reconnection_error, e.seen.reconnection_error or "it streams again")
 
 
 def model_self_test(e: Evidence) -> str:
@@ -226,7 +160,7 @@ def model_self_test(e: Evidence) -> str:
         for seed, outputs in zip(SELF_TEST_SEEDS, e.seen.outputs, strict=True)
     )
     total = len(SELF_TEST_SEEDS)
-    return _unless(equal < total, f"{equal} of {total} outputs equal this computer's")
+    return unless(equal < total, f"{equal} of {total} outputs equal this computer's")
 
 
 CHECKS = {

@@ -10,7 +10,8 @@ from bracelet.errors import InputError
 from bracelet.junit import Case, write_junit
 from bracelet.model import load_model
 from bracelet.progress import Progress, silent
-from bracelet.validation.checks import CHECKS, ChannelQuality, Check, Evidence, Failed
+from bracelet.validation.checks import CHECKS
+from bracelet.validation.evidence import ChannelQuality, Check, Evidence, Failed
 from bracelet.validation.observing import observe
 
 
