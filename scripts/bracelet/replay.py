@@ -1,18 +1,19 @@
 """Recordings through a simulated bracelet, and out again as gestures over BLE."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from bracelet.boards import BOARDS, BRACELET, Board, board_named
 from bracelet.bodies import Simulation, SimulationOptions, simulate
-from bracelet.channels import SAMPLE_RATE_HZ
+from bracelet.channels import EMG, SAMPLE_RATE_HZ, EmgSamples, Samples, emg_rows
 from bracelet.client import Bracelet
 from bracelet.connecting import connect
 from bracelet.data import Recording
 from bracelet.errors import DeviceError
-from bracelet.model import Detection, check_channels, load_model
+from bracelet.model import Detection, check_channels, default_model, load_model
 from bracelet.model.recognizer import TAIL_S
 from bracelet.progress import Progress, silent
 
@@ -30,13 +31,18 @@ async def replay(
     device: str = "virtual",
     model: Path | None = None,
     speed: float = math.inf,
+    board: str | None = None,
     progress: Progress = silent,
 ) -> list[list[Detection]]:
     """The gestures that a simulated body reports for each recording.
 
-    Recognition starts afresh for each one, and the bracelet is kept from sleeping.
+    Recognition starts afresh for each one, and the bracelet is kept from sleeping. The `board`
+    is by default the first that has the model's channels, or without a model, the recordings'.
     """
-    loaded = load_model(model)
+    given = load_model(model) if model else None
+    wanted = given.channels if given else [name for each in recordings for name in each.channels]
+    worn = board_named(board) if board else _board_with(wanted)
+    loaded = given or default_model(worn.name)
     for recording in recordings:
         check_channels(loaded, recording)
     total_s, done_s = sum(recording.duration_s for recording in recordings), 0.0
@@ -44,7 +50,7 @@ async def replay(
     def report(played_s: float) -> None:
         progress("Replaying", (done_s + played_s) / total_s)
 
-    options = SimulationOptions(model=model, speed=speed, progress=progress)
+    options = SimulationOptions(model=model, speed=speed, board=worn.name, progress=progress)
     detections = []
     async with simulate(device, options) as simulation, connect(simulation, reconnect_s=0) as body:
         await body.configure(sleep_delay_s=0)
@@ -54,13 +60,26 @@ async def replay(
     return detections
 
 
+def _board_with(channels: Iterable[str]) -> Board:
+    needed = set(channels)
+    return next((board for board in BOARDS.values() if needed <= set(board.channels)), BRACELET)
+
+
+def _held(recording: Recording, lead_s: int, board: Board) -> tuple[Samples, EmgSamples | None]:
+    lead = lead_s * SAMPLE_RATE_HZ
+    samples = np.pad(recording.samples, ((lead, TAIL_S * SAMPLE_RATE_HZ), (0, 0)), mode="edge")
+    if recording.emg is None or set(EMG).isdisjoint(board.channels):
+        return samples, None
+    tail = emg_rows(len(samples)) - emg_rows(lead) - len(recording.emg)
+    return samples, np.pad(recording.emg, ((emg_rows(lead), tail), (0, 0)), mode="edge")
+
+
 async def _replay_one(
     body: Bracelet, simulation: Simulation, recording: Recording, report: Callable[[float], None]
 ) -> list[Detection]:
     length_s = recording.duration_s + TAIL_S
     for lead_s in _LEADS_S:
-        padding = (lead_s * SAMPLE_RATE_HZ, TAIL_S * SAMPLE_RATE_HZ)
-        queued_s = await simulation.play(np.pad(recording.samples, (padding, (0, 0)), mode="edge"))
+        queued_s = await simulation.play(*_held(recording, lead_s, simulation.board))
         start_s = queued_s + lead_s
         await simulation.sleep(max(queued_s - await simulation.time_s(), 0))
         async with body.gestures() as gestures:

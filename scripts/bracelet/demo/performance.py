@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from bracelet.boards import BRACELET, Board
 from bracelet.bodies import SimulationOptions, simulate
 from bracelet.bodies.simulation import WEARER_SEED
 from bracelet.client import Block, Gesture
@@ -26,6 +27,7 @@ class Performance:
     gestures: tuple[Gesture, ...]
     blocks: tuple[Block, ...]
     """The raw streams, as they arrived."""
+    board: Board = BRACELET
 
     @property
     def expected(self) -> list[str]:
@@ -42,20 +44,21 @@ async def perform(
     model: Path | None = None,
     speed: float = 1.0,
     on_gesture: Callable[[Gesture], None] = lambda _: None,
+    board: str | None = None,
     progress: Progress = silent,
 ) -> Performance:
-    """Run the ten gestures through a simulated body, with all twelve streams on."""
-    script = Wearer(WEARER_SEED).perform(GESTURES)
+    """Run the ten gestures through a simulated body, with all its streams on."""
+    script = Wearer(WEARER_SEED, board=board or BRACELET).perform(GESTURES)
     options = SimulationOptions(model=model, speed=speed, progress=progress)
     heard: list[Gesture] = []
     async with (
-        simulate(device, options) as simulation,
+        simulate(device, options, board=board) as simulation,
         connect(simulation) as bracelet,
         bracelet.blocks() as blocks,
         bracelet.gestures() as gestures,
     ):
         await simulation.sleep(_LEAD_S)
-        start_s = await simulation.play(script.samples)
+        start_s = await simulation.play(script.samples, script.emg)
 
         async def listen() -> None:
             async for gesture in gestures:
@@ -63,5 +66,10 @@ async def perform(
                 on_gesture(heard[-1])
 
         await first_of(listen(), simulation.sleep(script.duration_s + _TAIL_S))
-    received = tuple(replace(block, time_s=block.time_s - start_s) for block in blocks.drain())
-    return Performance(device, script.intervals, tuple(heard), received)
+    received = tuple(_since(start_s, block) for block in blocks.drain())
+    return Performance(device, script.intervals, tuple(heard), received, bracelet.board)
+
+
+def _since(start_s: float, block: Block) -> Block:
+    emg = _since(start_s, block.emg) if block.emg else None
+    return replace(block, time_s=block.time_s - start_s, emg=emg)

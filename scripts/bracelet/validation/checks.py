@@ -7,7 +7,7 @@ import numpy as np
 
 from bracelet import channels as ch
 from bracelet import protocol
-from bracelet.client import Packet
+from bracelet.controls import CONVERTER
 from bracelet.core import lib
 from bracelet.model import self_test_outputs
 from bracelet.model.interpreter import same_outputs
@@ -17,10 +17,15 @@ from bracelet.validation.observing import SELF_TEST_SEEDS
 _RATE_TOLERANCE = 0.04
 _JITTER_S = 0.005
 _RAILED_SHARE = 0.01
-_NOISE_LIMITS_LSB = {
-    **dict.fromkeys(ch.ACC, 0.03 * ch.LSB_PER_G),
-    **dict.fromkeys(ch.GYRO, 5 * ch.LSB_PER_DPS),
-    **dict.fromkeys(ch.QVAR, 3 * max(ch.PROTOTYPE_NOISE_LSB)),
+_RAIL = 32_700 / 2**15  # of the range
+_QVAR_NOISE_LSB = 3 * max(ch.PROTOTYPE_NOISE_LSB)
+_NOISE_LIMITS = {"acc": 0.03, "gyro": 5, "qvar": _QVAR_NOISE_LSB / ch.LSB_PER_MV, "emg": 20}
+"""In each group's unit."""
+_SERVICES = {
+    "acc": protocol.IMU_SERVICE,
+    "gyro": protocol.IMU_SERVICE,
+    "qvar": protocol.QVAR_SERVICE,
+    "emg": protocol.EMG_SERVICE,
 }
 _GRAVITY_TOLERANCE_G = 0.08
 
@@ -34,52 +39,61 @@ def advertising(e: Evidence) -> str:
 
 def gatt_table(e: Evidence) -> str:
     wanted = {protocol.LABEL: protocol.GESTURE_SERVICE} | {
-        uuid: protocol.QVAR_SERVICE if name in ch.QVAR else protocol.IMU_SERVICE
-        for name, uuid in protocol.STREAMS.items()
+        uuid: _SERVICES[group.name]
+        for group in e.seen.board.groups
+        for uuid in protocol.stream_uuids(group.channels)
     }
     for uuid, service in wanted.items():
         found, properties = e.seen.table.get(uuid, ("", []))
         if found != service or "notify" not in properties:
             raise Failed(f"{uuid} is missing, in another service, or does not notify")
-    return f"all {len(wanted)} characteristics of the three services"
+    return f"all {len(wanted)} characteristics of the {len(set(wanted.values()))} services"
 
 
 def mtu(e: Evidence) -> str:
     if not e.seen.statuses:
         return unless(not e.seen.packets, "known only by whether packets arrive whole")
     agreed = e.seen.statuses[-1].mtu
-    return unless(agreed < lib.QB_STREAM_MIN_MTU, f"{agreed}; streams need {lib.QB_STREAM_MIN_MTU}")
+    needed = lib.QB_EMG_MIN_MTU if e.seen.has_emg else lib.QB_STREAM_MIN_MTU
+    return unless(agreed < needed, f"{agreed}; streams need {needed}")
 
 
 def sensors(e: Evidence) -> str:
-    for number, (before, after) in enumerate(
-        zip(*(s.sensors for s in e.seen.statuses), strict=True)
-    ):
+    parts = zip(*((*s.sensors, s.converter) for s in e.seen.statuses), strict=True)
+    for number, (before, after) in enumerate(parts):
+        name = "the EMG converter" if number == CONVERTER else f"sensor {number}"
+        if not (before and after):
+            continue
         if after.health not in ("ok", "not_fitted"):
-            raise Failed(f"sensor {number} is {after.health}")
+            raise Failed(f"{name} is {after.health}")
         if after.recoveries != before.recoveries:
-            raise Failed(f"sensor {number} had to be restarted")
+            raise Failed(f"{name} had to be restarted")
     e.require_streams()
     return f"{len(e.packets)} channels stream"
 
 
 def packet_layout(e: Evidence) -> str:
     if e.seen.wrong_sizes:
-        raise Failed(f"packets of {sorted(e.seen.wrong_sizes)} bytes, not 64")
+        raise Failed(f"packets of {sorted(e.seen.wrong_sizes)} bytes, which no stream has")
 
     def disordered(name: str) -> bool:
         return any(not 0 < step_s < 10 for step_s in np.diff([p.time_s for p in e.packets[name]]))
 
-    return none_of(e, disordered, "timestamps do not advance", "64 bytes, with advancing times")
+    sizes = "64 bytes" + " or whole rows of EMG" * e.seen.has_emg
+    return none_of(e, disordered, "timestamps do not advance", f"{sizes}, with advancing times")
 
 
 def sample_rate(e: Evidence) -> str:
-    rates = [quality.rate_hz for quality in e.quality.values()] or [0]
+    nominal = {name: e.seen.board.group_of(name).rate_hz for name in e.quality}
+    spans = []
+    for rate_hz in (kinds := dict.fromkeys(nominal.values())):
+        rates = [e.quality[name].rate_hz for name in nominal if nominal[name] == rate_hz]
+        spans.append(f"{min(rates):.1f} to {max(rates):.1f} Hz")
     return none_of(
         e,
-        lambda name: not abs(e.quality[name].rate_hz / ch.SAMPLE_RATE_HZ - 1) <= _RATE_TOLERANCE,
-        f"over {_RATE_TOLERANCE:.0%} from {ch.SAMPLE_RATE_HZ} Hz",
-        f"{min(rates):.1f} to {max(rates):.1f} Hz",
+        lambda name: not abs(e.quality[name].rate_hz / nominal[name] - 1) <= _RATE_TOLERANCE,
+        f"over {_RATE_TOLERANCE:.0%} from {' or '.join(map(str, kinds))} Hz",
+        ", and ".join(spans),
     )
 
 
@@ -87,6 +101,8 @@ def cadence(e: Evidence) -> str:
     limit_s = _JITTER_S + _RATE_TOLERANCE * protocol.PACKET_PERIOD_S
 
     def uneven(name: str) -> bool:
+        if name not in protocol.STREAMS:
+            return False
         steps_s = [
             b.time_s - a.time_s for a, b in itertools.pairwise(e.packets[name]) if not b.lost
         ]
@@ -97,20 +113,17 @@ def cadence(e: Evidence) -> str:
 
 def loss(e: Evidence) -> str:
     e.require_streams()
-    lost = sum(packet.lost for packet in e.seen.packets)
+    sent = [packet for packet in e.seen.packets if packet.channel not in ch.EMG[1:]]  # in one
+    lost = sum(packet.lost for packet in sent)
     before, after = [status.samples_missed for status in e.seen.statuses] or [0, 0]
-    detail = f"{lost} of {lost + len(e.seen.packets)} packets, and {after - before} samples, lost"
+    detail = f"{lost} of {lost + len(sent)} packets, and {after - before} samples, lost"
     return unless(lost or after != before, detail)
 
 
 def alignment(e: Evidence) -> str:
     """Packets are sent as they fill, so on one time base their last samples come in order."""
     e.require_streams()
-
-    def end_s(packet: Packet) -> float:
-        return packet.time_s + (protocol.PACKET_SAMPLES - 1) / e.quality[packet.channel].rate_hz
-
-    ends_s = np.array([end_s(packet) for packet in e.seen.packets])
+    ends_s = np.array([e.end_s(p) for p in e.seen.packets if p.channel in protocol.STREAMS])
     apart_s = float((np.maximum.accumulate(ends_s) - ends_s).max())
     return unless(not apart_s <= 1 / lib.QB_FRAME_RATE_HZ, f"{1e3 * apart_s:.1f} ms apart at most")
 
@@ -123,18 +136,20 @@ def stuck(e: Evidence) -> str:
 
 def railed(e: Evidence) -> str:
     def at_limit(name: str) -> bool:
-        return bool(np.mean(np.abs(e.samples[name].astype(int)) >= 32_700) > _RAILED_SHARE)
+        rail = _RAIL * 2 ** (e.seen.board.group_of(name).bits - 1)
+        return bool(np.mean(np.abs(e.samples[name].astype(int)) >= rail) > _RAILED_SHARE)
 
     return none_of(e, at_limit, "at the end of the range", "none at the end of its range")
 
 
 def noise(e: Evidence) -> str:
-    return none_of(
-        e,
-        lambda name: e.quality[name].noise_lsb > _NOISE_LIMITS_LSB[name],
-        "noisy, or moved",
-        f"QVAR under {_NOISE_LIMITS_LSB[ch.QVAR[0]]:.0f} LSB RMS, and the IMU still",
-    )
+    def noisy(name: str) -> bool:
+        group = e.seen.board.group_of(name)
+        return e.quality[name].noise_lsb > _NOISE_LIMITS[group.name] * group.counts_per_unit
+
+    emg = f"EMG under {_NOISE_LIMITS['emg']:.0f} uV, " * e.seen.has_emg
+    quiet = f"QVAR under {_QVAR_NOISE_LSB:.0f} LSB RMS, {emg}and the IMU still"
+    return none_of(e, noisy, "noisy, or moved", quiet)
 
 
 def gravity(e: Evidence) -> str:

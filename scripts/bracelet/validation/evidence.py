@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from bracelet import channels as ch
-from bracelet import protocol
+from bracelet.client import Packet
 from bracelet.model import Model
 from bracelet.validation.observing import Observation
+
+_MUSCLE_HZ = 20
 
 
 class Failed(Exception):
@@ -27,6 +29,7 @@ class Check:
 class ChannelQuality:
     rate_hz: float
     noise_lsb: float
+    """RMS. Of EMG, the floor above 20 Hz, without the hum."""
     snr_db: float | None = None
     """Against the prototype's average gesture."""
     prototype_noise_lsb: float | None = None
@@ -47,15 +50,29 @@ class Evidence:
         if silent := [name for name in self.seen.channels if name not in self.packets]:
             raise Failed(f"no data from {', '.join(silent)}")
 
+    def end_s(self, packet: Packet) -> float:
+        """The time of its last sample."""
+        return packet.time_s + (len(packet.samples) - 1) / self.quality[packet.channel].rate_hz
+
     def _quality(self, name: str) -> ChannelQuality:
         first, *rest = self.packets[name]
-        count = protocol.PACKET_SAMPLES * sum(1 + packet.lost for packet in rest)
+        count = len(self.samples[name]) - len(rest[-1].samples) + sum(p.lost_samples for p in rest)
         rate_hz = count / (rest[-1].time_s - first.time_s or math.nan)
+        if name in ch.EMG:
+            return ChannelQuality(rate_hz, _floor(self.samples[name]))
         noise = float(self.samples[name].std())
         if name not in ch.QVAR:
             return ChannelQuality(rate_hz, noise)
         theirs = ch.PROTOTYPE_NOISE_LSB[ch.QVAR.index(name)]
         return ChannelQuality(rate_hz, noise, _snr_db(noise), theirs, _snr_db(theirs))
+
+
+def _floor(counts: ch.Samples) -> float:
+    """The RMS of white noise with the same median spectrum, which offset, drift and hum miss."""
+    window = np.hanning(len(counts))
+    power = np.abs(np.fft.rfft((counts - counts.mean()) * window)) ** 2 / (window @ window)
+    above = np.fft.rfftfreq(len(counts), 1 / ch.EMG_RATE_HZ) >= _MUSCLE_HZ
+    return math.sqrt(np.median(power[above]) / math.log(2))
 
 
 def _snr_db(noise_lsb: float) -> float:

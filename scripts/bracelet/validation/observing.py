@@ -1,5 +1,6 @@
 """Gathering all that the checks look at, in two connections."""
 
+import contextlib
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,9 +8,11 @@ from numpy.typing import NDArray
 
 from bracelet import protocol
 from bracelet.ble.central import Central
+from bracelet.boards import BRACELET, Board
 from bracelet.bodies import Simulation
-from bracelet.channels import CHANNELS
+from bracelet.channels import CHANNELS, EMG
 from bracelet.client import Advertiser, Bracelet, ModelInfo, Packet, Status
+from bracelet.client.board import as_designed
 from bracelet.client.packets import PacketDecoder
 from bracelet.connecting import connect, scan
 from bracelet.core import ffi
@@ -20,6 +23,7 @@ SELF_TEST_SEEDS = range(8)
 
 _SCAN_S, _SIMULATED_SCAN_S = 3.0, 0.5
 _SETTLING_S = 1.0
+_TEST_SIGNAL_S = 2.05  # two of its periods
 _RECONNECT_S = 15.0
 
 
@@ -39,6 +43,13 @@ class Observation:
     model: ModelInfo | None = None
     outputs: list[NDArray[np.int8]] = field(default_factory=list)
     reconnection_error: str = ""
+    board: Board = BRACELET
+    test_signal: list[Packet] = field(default_factory=list)
+    """EMG, while the converter measured its own square wave."""
+
+    @property
+    def has_emg(self) -> bool:
+        return EMG[0] in self.board.channels
 
 
 async def observe(
@@ -49,10 +60,14 @@ async def observe(
     seen.advertisers = await _listen(device, adapter)
     async with connect(device, adapter=adapter, reconnect_s=0) as bracelet:
         seen.address = bracelet.gatt.address
+        seen.board = as_designed(bracelet.board)
         for each in bracelet.gatt.services.characteristics.values():
             seen.table[each.uuid] = (each.service_uuid, list(each.properties))
         progress("Streaming: keep the bracelet still", None)
         await _stream(bracelet, seen, seconds)
+        if any(packet.channel in EMG for packet in seen.packets):
+            progress("Testing the converter", None)
+            seen.test_signal = await _test_signal(bracelet, seen)
         if protocol.MODEL in seen.table:
             progress("Testing the model", None)
             if model := await bracelet.model():
@@ -64,7 +79,9 @@ async def observe(
         async with connect(
             same, adapter=adapter, timeout_s=_RECONNECT_S, reconnect_s=0
         ) as bracelet:
-            await _stream(bracelet, again := Observation(table=seen.table), _SETTLING_S)
+            await _stream(
+                bracelet, again := Observation(table=seen.table, board=seen.board), _SETTLING_S
+            )
         if seen.packets and not again.packets:
             raise DeviceError("it connected, but did not stream")
     except BraceletError as error:
@@ -88,10 +105,8 @@ async def _stream(bracelet: Bracelet, seen: Observation, seconds: float) -> None
     has_status = protocol.STATUS in seen.table
     if has_status:
         seen.channels = (await bracelet.status()).fitted_channels
-    uuids = [
-        protocol.STREAMS[name] for name in seen.channels if protocol.STREAMS[name] in seen.table
-    ]
-    decoder = PacketDecoder(bracelet.link.clock)
+    uuids = [uuid for uuid in protocol.stream_uuids(seen.channels) if uuid in seen.table]
+    decoder = PacketDecoder(bracelet.link.clock, seen.board)
     async with bracelet.notifications(*uuids) as notifications:
         await bracelet.sleep(_SETTLING_S)
         seen.statuses += [await bracelet.status()] if has_status else []
@@ -99,8 +114,22 @@ async def _stream(bracelet: Bracelet, seen: Observation, seconds: float) -> None
         for left_s in np.arange(seconds, 0, -1).tolist():
             await bracelet.sleep(min(left_s, 1))
             for uuid, value in notifications.drain():
-                if len(value) == ffi.sizeof("struct qb_packet"):
-                    seen.packets.append(decoder.decode(uuid, value))
-                else:
-                    seen.wrong_sizes.add(len(value))
+                seen.packets += _unpacked(decoder, uuid, value, seen)
         seen.statuses += [await bracelet.status()] if has_status else []
+
+
+async def _test_signal(bracelet: Bracelet, seen: Observation) -> list[Packet]:
+    decoder = PacketDecoder(bracelet.link.clock, seen.board)
+    async with bracelet.notifications(protocol.EMG_STREAM) as stream, bracelet.emg_test_signal():
+        await bracelet.sleep(_SETTLING_S)
+        stream.drain()
+        await bracelet.sleep(_TEST_SIGNAL_S)
+        return [packet for each in stream.drain() for packet in _unpacked(decoder, *each, seen)]
+
+
+def _unpacked(decoder: PacketDecoder, uuid: str, value: bytes, seen: Observation) -> list[Packet]:
+    if uuid == protocol.EMG_STREAM or len(value) == ffi.sizeof("struct qb_packet"):
+        with contextlib.suppress(DeviceError):
+            return decoder.unpack(uuid, value)
+    seen.wrong_sizes.add(len(value))
+    return []

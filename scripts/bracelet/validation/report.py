@@ -1,16 +1,18 @@
 """Running the checks, and what comes of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bracelet.ble.central import Central
+from bracelet.boards import BOARDS, BRACELET
 from bracelet.bodies import Simulation, SimulationOptions
-from bracelet.connecting import started
+from bracelet.connecting import simulated_board, started
 from bracelet.errors import InputError
 from bracelet.junit import Case, write_junit
-from bracelet.model import load_model
+from bracelet.model import default_model, load_model
 from bracelet.progress import Progress, silent
 from bracelet.validation.checks import CHECKS
+from bracelet.validation.emg_checks import EMG_CHECKS
 from bracelet.validation.evidence import ChannelQuality, Check, Evidence, Failed
 from bracelet.validation.observing import observe
 
@@ -22,6 +24,7 @@ class Report:
     passed: bool
     checks: list[Check]
     channels: dict[str, ChannelQuality]
+    board: str = BRACELET.name
 
     def __getitem__(self, name: str) -> Check:
         return next(check for check in self.checks if check.name == name)
@@ -38,22 +41,29 @@ async def validate(
     model: Path | None = None,
     seconds: float = 10.0,
     simulation: SimulationOptions | None = None,
+    board: str | None = None,
     progress: Progress = silent,
 ) -> Report:
-    """Check a bracelet that is keeping still. `model` is the file that it should be running."""
+    """Check a bracelet that is keeping still. `model` is the file that it should be running.
+
+    The checks follow what the device says it has. `board` chooses that for a simulated body.
+    """
     if not 1 <= seconds <= 3600:
         raise InputError(f"Cannot stream for {seconds:g} s. Choose from 1 to 3600.")
-    expected = load_model(model)
+    expected = load_model(model) if model else None
     options = simulation or SimulationOptions(model=model, speed=4, progress=progress)
+    if board and isinstance(device, str):
+        options = replace(options, board=simulated_board(device, board))
     async with started(device, options) as body:
-        evidence = Evidence(await observe(body, adapter, seconds, progress), expected)
+        seen = await observe(body, adapter, seconds, progress)
+    evidence = Evidence(seen, expected or default_model(BOARDS.get(seen.board.name, BRACELET).name))
     checks = []
-    for name, check in CHECKS.items():
+    for name, check in (CHECKS | EMG_CHECKS if seen.has_emg else CHECKS).items():
         try:
             checks.append(Check(name, True, check(evidence)))
         except Failed as failure:
             checks.append(Check(name, False, str(failure)))
     passed = all(check.passed for check in checks)
     return Report(
-        evidence.seen.address, not isinstance(body, str), passed, checks, evidence.quality
+        seen.address, not isinstance(body, str), passed, checks, evidence.quality, seen.board.name
     )

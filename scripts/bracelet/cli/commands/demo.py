@@ -14,6 +14,7 @@ app = typer.Typer()
 @app.command(rich_help_panel=options.USE)
 def demo(
     device: options.Body = "virtual",
+    board: options.Board = None,
     model: options.ModelFile = None,
     picture: Annotated[Path, typer.Option(help="Where the PNG goes.")] = Path("demo.png"),
     speed: options.Speed = 3.0,
@@ -25,13 +26,15 @@ def demo(
     """
     from bracelet.demo import draw, perform
 
-    output.notes.print(f"A simulated wearer performs ten gestures on the {device} bracelet.")
+    worn = f"{board} board" if board not in (None, "bracelet") else "bracelet"
+    output.notes.print(f"A simulated wearer performs ten gestures on the {device} {worn}.")
     with output.progress() as progress:
         performance = asyncio.run(
             perform(
                 device,
                 model=model,
                 speed=speed,
+                board=board,
                 on_gesture=lambda gesture: output.print_gesture(gesture, aside=as_json),
                 progress=progress,
             )

@@ -15,6 +15,7 @@ app = typer.Typer()
 def validate(
     device: options.Device = "ble",
     adapter: options.Adapter = None,
+    board: options.Board = None,
     model: options.ModelFile = None,
     seconds: Annotated[float, typer.Option(help="How long to stream.")] = 10.0,
     junit: options.Junit = None,
@@ -31,7 +32,14 @@ def validate(
 
     with output.progress() as progress:
         report = asyncio.run(
-            validate(device, adapter=adapter, model=model, seconds=seconds, progress=progress)
+            validate(
+                device,
+                adapter=adapter,
+                model=model,
+                seconds=seconds,
+                board=board,
+                progress=progress,
+            )
         )
     if junit:
         report.write_junit(junit)
