@@ -4,18 +4,19 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from bracelet.channels import CHANNELS, QVAR, SAMPLE_RATE_HZ
+from bracelet.boards import ANY_BOARD, Group
+from bracelet.channels import QVAR
 from bracelet.client import Block, Bracelet, Subscription
 from bracelet.errors import DeviceError, InputError
 from bracelet.model.quality import SETTLING_S, ChannelQuality, Quality, QualityMeter, enough
+from bracelet.standard import rate_of, widened
 from bracelet.waiting import first_of
 
 CHECK_S = 5.0
 """Until the hum is found and removed, a good electrode can seem loose."""
 SILENT = "silent"
 """The quality of an electrode whose sensor sends nothing."""
+ELECTRODE_GROUPS = ("qvar",)
 
 _SILENT_AFTER_S = 1.0
 _PATIENCE_S = 10.0
@@ -41,6 +42,11 @@ class Electrode:
     hum_lsb: int = 0
     mains_hz: int = 0
     """50 or 60, or 0 if there is too little hum to tell."""
+    channel: str = ""
+
+    @property
+    def group(self) -> Group:
+        return ANY_BOARD.group_of(self.channel or QVAR[self.number])
 
     @property
     def levels(self) -> str:
@@ -58,6 +64,14 @@ class Fit:
     """One sentence."""
 
     @property
+    def ring(self) -> tuple[Electrode | None, ...]:
+        """The places round the arm, which the largest group has. None is one that is not fitted."""
+        groups = Counter(each.group for each in self.electrodes).most_common(1)
+        group = groups[0][0] if groups else ANY_BOARD.group_of(QVAR[0])
+        fitted = {each.number: each for each in self.electrodes if each.group == group}
+        return tuple(map(fitted.get, range(len(group.channels))))
+
+    @property
     def warning(self) -> str:
         """For someone who is about to record; empty if the band is worn well."""
         return "" if self.well_worn else f"Takes made now will train a worse model. {self.advice}"
@@ -67,15 +81,25 @@ def judge(qualities: Sequence[ChannelQuality], silent: Iterable[str] = ()) -> Fi
     """The fit, from the core's verdicts and the names of the channels that have none."""
     electrodes = [
         Electrode(
-            QVAR.index(q.channel), str(q.quality), q.usable, q.noise_lsb, q.hum_lsb, q.mains_hz
+            _number(q.channel),
+            str(q.quality),
+            q.usable,
+            q.noise_lsb,
+            q.hum_lsb,
+            q.mains_hz,
+            q.channel,
         )
         for q in qualities
     ]
-    electrodes += [Electrode(QVAR.index(name), SILENT, usable=False) for name in silent]
-    electrodes.sort(key=lambda each: each.number)
+    electrodes += [Electrode(_number(name), SILENT, usable=False, channel=name) for name in silent]
+    electrodes.sort(key=lambda each: ANY_BOARD.channels.index(each.channel))
     going_on = len(qualities) == len(electrodes) and enough(qualities)
     well_worn = all(each.usable for each in electrodes)
     return Fit(tuple(electrodes), well_worn, going_on, _advise(electrodes, going_on))
+
+
+def _number(channel: str) -> int:
+    return ANY_BOARD.group_of(channel).channels.index(channel)
 
 
 def _advise(electrodes: Sequence[Electrode], going_on: bool) -> str:
@@ -98,37 +122,54 @@ def _listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
+class _Watch:
+    """Follows one group of electrodes."""
+
+    def __init__(self, group: str) -> None:
+        self.silent: list[str] = []
+        self._group = group
+        self._meter: QualityMeter | None = None
+        self._measured = 0
+        self._absent: Counter[str] = Counter()
+
+    def add(self, part: Block) -> Sequence[ChannelQuality] | None:
+        """The qualities of those that are not `silent`, once they are known."""
+        count, rate_hz = len(part.samples), rate_of(part)
+        whole = {name: part.valid[:, n].all() for n, name in enumerate(part.channels)}
+        names = [name for name in part.channels if ANY_BOARD.group_of(name).name == self._group]
+        for name in names:
+            self._absent[name] = 0 if whole[name] else self._absent[name] + count
+        before = self.silent
+        self.silent = [name for name in names if self._absent[name] > _SILENT_AFTER_S * rate_hz]
+        heard = [name for name in names if name not in self.silent]
+        if not heard:
+            return ()
+        if self.silent != before or not all(whole[name] for name in heard):
+            self._meter, self._measured = None, 0
+            return None
+        self._meter = self._meter or QualityMeter(heard)
+        self._meter.put(widened(part))
+        self._measured += count
+        return self._meter.read() if self._measured >= SETTLING_S * rate_hz else None
+
+
 class FitMeter:
     """Follows the fit through a stream of blocks."""
 
     def __init__(self) -> None:
-        self._meter: QualityMeter | None = None
-        self._measured = 0
-        self._absent: Counter[str] = Counter()
-        self._silent: list[str] = []
+        self._watches = {
+            group.rate_hz: _Watch(group.name)
+            for group in ANY_BOARD.groups
+            if group.name in ELECTRODE_GROUPS
+        }
 
     def add(self, block: Block) -> Fit | None:
         """The fit now; None in the first second, and for a second after lost data."""
-        count = len(block.samples)
-        whole = {name: block.valid[:, n].all() for n, name in enumerate(block.channels)}
-        names = [name for name in block.channels if name in QVAR]
-        for name in names:
-            self._absent[name] = 0 if whole[name] else self._absent[name] + count
-        silent = [n for n in names if self._absent[n] > _SILENT_AFTER_S * SAMPLE_RATE_HZ]
-        heard = [name for name in names if name not in silent]
-        if not heard:
-            return judge((), silent)
-        if silent != self._silent or not all(whole[name] for name in heard):
-            self._meter, self._measured, self._silent = None, 0, silent
+        found = [self._watches[rate_of(part)].add(part) for part in block.parts]
+        if None in found:
             return None
-        samples = np.zeros((count, len(CHANNELS)), np.int16)
-        samples[:, [CHANNELS.index(name) for name in block.channels]] = block.samples
-        self._meter = self._meter or QualityMeter(tuple(heard))
-        self._meter.put(samples)
-        self._measured += count
-        if self._measured < SETTLING_S * SAMPLE_RATE_HZ:
-            return None
-        return judge(self._meter.read(), silent)
+        silent = [name for watch in self._watches.values() for name in watch.silent]
+        return judge([each for qualities in found for each in qualities or ()], silent)
 
 
 async def check_fit(

@@ -8,25 +8,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from bracelet.channels import (
-    ACC,
-    GYRO,
-    LSB_PER_DPS,
-    LSB_PER_G,
-    LSB_PER_MV,
-    QVAR,
-    SAMPLE_RATE_HZ,
-    select,
-)
 from bracelet.client import Block, Bracelet, Gesture
+from bracelet.client.board import as_designed
 from bracelet.errors import DeviceError, MissingError, require
 from bracelet.protocol import DEVICE_NAME
+from bracelet.standard import by_rate, rate_of
 
-_KINDS = {
-    **dict.fromkeys(ACC, ("Accelerometer", "g", LSB_PER_G)),
-    **dict.fromkeys(GYRO, ("Gyroscope", "degrees/s", LSB_PER_DPS)),
-    **dict.fromkeys(QVAR, ("QVAR", "millivolts", LSB_PER_MV)),
-}
+# The boards' groups and units, in the words of LSL's conventions.
+_TYPES = {"acc": "Accelerometer", "gyro": "Gyroscope"}
+_UNITS = {"dps": "degrees/s", "mV": "millivolts"}
 _FIRST_PROBES = 8
 _PROBE_PERIOD_S = 2.0
 _DRIFT = 500e-6  # what Bluetooth allows a sleep clock, and the device's time comes from one
@@ -73,20 +63,17 @@ class Outlets:
         except RuntimeError as error:
             raise MissingError(f"pylsl cannot load liblsl: {error}") from error
         self._device = device
-        self._channels = select(channels)
-        self._lsb_per_unit = np.array([_KINDS[name][2] for name in self._channels])
+        self._board = as_designed(device.board)
+        self._channels = by_rate(self._board.select(channels))
         self._offset = ClockOffset()
         self._is_listening: bool | None = None
 
     async def __aenter__(self) -> Self:
         for _ in range(_FIRST_PROBES):
             await self._probe()
-        signals = self._describe("signals", "Mixed", len(self._channels), SAMPLE_RATE_HZ, "float32")
-        signals.set_channel_labels(list(self._channels))
-        signals.set_channel_types([_KINDS[name][0] for name in self._channels])
-        signals.set_channel_units([_KINDS[name][1] for name in self._channels])
+        self._signals = {rate_hz: self._open_signals(rate_hz) for rate_hz in self._channels}
         markers = self._describe("gestures", "Markers", 1, self._pylsl.IRREGULAR_RATE, "string")
-        self._signals, self._markers = map(self._pylsl.StreamOutlet, (signals, markers))
+        self._markers = self._pylsl.StreamOutlet(markers)
         state = self._describe("listening", "State", 1, self._pylsl.IRREGULAR_RATE, "int32")
         self._listening = self._pylsl.StreamOutlet(state)
         self._probing = asyncio.create_task(self._keep_probing())
@@ -100,10 +87,13 @@ class Outlets:
 
     def push_block(self, block: Block) -> None:
         """Publish in physical units, with NaN where data was lost."""
-        columns = [block.channels.index(name) for name in self._channels]
-        values = block.samples[:, columns] / self._lsb_per_unit
-        values[~block.valid[:, columns]] = np.nan
-        self._signals.push_chunk(values, [self._offset.stamp(t) for t in block.time_s.tolist()])
+        for part in block.parts:
+            if names := self._channels.get(rate_of(part)):
+                values = np.column_stack([part.in_units(name) for name in names])
+                values[~part.valid[:, [part.channels.index(name) for name in names]]] = np.nan
+                stamps_s = [time_s + self._offset.at(time_s) for time_s in part.time_s.tolist()]
+                self._signals[rate_of(part)].push_chunk(values, stamps_s)
+        self._offset.stamp(max(float(part.time_s[-1]) for part in block.parts))
 
     def push_gesture(self, gesture: Gesture) -> None:
         self._markers.push_sample([gesture.label], gesture.time_s + self._offset.at(gesture.time_s))
@@ -112,6 +102,16 @@ class Outlets:
         """It is stamped now, and repeated every two seconds for inlets that join later."""
         self._is_listening = listening
         self._listening.push_sample([int(listening)])
+
+    def _open_signals(self, rate_hz: int) -> Any:
+        names = self._channels[rate_hz]
+        groups = [self._board.group_of(name) for name in names]
+        types = [_TYPES.get(group.name, group.name.upper()) for group in groups]
+        info = self._describe("signals", "Mixed", len(names), rate_hz, "float32")
+        info.set_channel_labels(list(names))
+        info.set_channel_types(types)
+        info.set_channel_units([_UNITS.get(group.unit, group.unit) for group in groups])
+        return self._pylsl.StreamOutlet(info)
 
     def _describe(self, name: str, kind: str, count: int, rate_hz: float, value_type: str) -> Any:
         source_id = f"{self._device.gatt.address} {name}"

@@ -18,6 +18,7 @@ from bracelet.data.writing import person_folder
 from bracelet.errors import DeviceError, InputError
 from bracelet.files import check_writable, storage_error
 from bracelet.fit import CHECK_S, Fit, FitMeter
+from bracelet.standard import widened
 from bracelet.waiting import first_of
 
 GOAL = 30
@@ -150,9 +151,7 @@ class Recorder:
                 first = round((block.time_s[0] - start_s) * SAMPLE_RATE_HZ)
                 rows = first + np.arange(len(block.samples))
                 kept = (rows >= 0) & (rows < len(samples))
-                samples[np.ix_(rows[kept], [CHANNELS.index(c) for c in channels])] = block.samples[
-                    kept
-                ]
+                samples[rows[kept]] = widened(block)[kept]
                 arrived[rows[kept]] = block.valid[kept]
                 if rows[-1] >= len(samples) - 1:
                     return

@@ -14,8 +14,9 @@ import numpy as np
 
 from bracelet.capture.csv_file import CsvFile
 from bracelet.capture.recording_file import RecordingFile
-from bracelet.channels import CHANNELS, SAMPLE_RATE_HZ, select
+from bracelet.channels import CHANNELS, SAMPLE_RATE_HZ
 from bracelet.client import Block, Bracelet, Subscription
+from bracelet.client.board import as_designed
 from bracelet.data import MAX_DURATION_S, NO_GESTURE, Recording
 from bracelet.errors import DeviceError, InputError, MissingError
 from bracelet.progress import Progress, silent
@@ -96,7 +97,7 @@ async def capture(
     However it ends, even by cancellation or an error, the files hold all that was received.
     `gesture` and `person` describe a .json recording; `lsl` also publishes signals and gestures.
     """
-    paths, names = tuple(map(Path, files)), select(channels)
+    paths, names = tuple(map(Path, files)), as_designed(device.board).select(channels)
     seconds = check_capture(paths, seconds)
     description = Recording(
         np.zeros((0, len(CHANNELS)), np.int16),

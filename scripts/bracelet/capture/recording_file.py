@@ -13,6 +13,7 @@ from bracelet.client import Block
 from bracelet.data import Gap, Recording, write_recording
 from bracelet.errors import StorageError
 from bracelet.files import storage_error
+from bracelet.standard import widened
 
 
 class RecordingFile:
@@ -27,17 +28,14 @@ class RecordingFile:
         self.path = path
         self._description = description
         self._journal = CsvFile(path.with_suffix(".unfinished.csv"), description.channels)
-        self._columns = [CHANNELS.index(channel) for channel in description.channels]
         self._spool = tempfile.TemporaryFile(dir=path.parent, buffering=0)  # noqa: SIM115
         self._missing: dict[str, list[list[int]]] = {name: [] for name in description.channels}
 
     def add(self, block: Block) -> None:
         first = self._journal.rows
         self._journal.add(block)
-        samples = np.zeros((len(block.samples), len(CHANNELS)), np.int16)
-        samples[:, self._columns] = block.samples
         try:
-            self._spool.write(samples.tobytes())
+            self._spool.write(widened(block).tobytes())
         except OSError as error:
             raise storage_error(self.path, error) from error
         for row, column in np.argwhere(~block.valid).tolist():

@@ -4,37 +4,40 @@ from rich.text import Text
 
 from bracelet.fit import Electrode, Fit
 
-# Each digit is an electrode.
-_RING = (
-    "    ╭─────0─────╮    ",
-    "  ╭─╯           ╰─╮  ",
-    " 5╯               ╰1 ",
-    " │                 │ ",
-    " │      wrist      │ ",
-    " │                 │ ",
-    " 4╮               ╭2 ",
-    "  ╰─╮           ╭─╯  ",
-    "    ╰─────3─────╯    ",
-)
+# By their number of electrodes, each of which is a digit.
+_RINGS = {
+    6: (
+        "    ╭─────0─────╮    ",
+        "  ╭─╯           ╰─╮  ",
+        " 5╯               ╰1 ",
+        " │                 │ ",
+        " │      wrist      │ ",
+        " │                 │ ",
+        " 4╮               ╭2 ",
+        "  ╰─╮           ╭─╯  ",
+        "    ╰─────3─────╯    ",
+    ),
+}
 _ASCII = str.maketrans("╭╮╰╯─│", "..''-|")
 _SIDE = 26
 
 
 def draw_band(fit: Fit, *, ascii_only: bool = False) -> Text:
     """The ring, with two lines beside each electrode."""
-    electrodes = {each.number: each for each in fit.electrodes}
-    captions = [_caption(electrodes.get(number)) for number in range(6)]
-    width = 2 * _SIDE + len(_RING[0])
+    places, drawing = fit.ring, _RINGS[len(fit.ring)]
+    captions = [_caption(electrode) for electrode in places]
+    width = 2 * _SIDE + len(drawing[0])
     lines = [_placed(text, (width + len(text)) // 2) for text in captions[0]]
-    beside = {2 + n: (captions[5][n], captions[1][n]) for n in range(2)}
-    beside |= {6 + n: (captions[4][n], captions[2][n]) for n in range(2)}
-    for row, art in enumerate(_RING):
+    beside: dict[int, list[Text]] = {}
+    for row, art in enumerate(drawing):
+        if len(numbers := [int(mark) for mark in art if mark.isdigit()]) == 2:
+            beside |= {row + n: [captions[number][n] for number in numbers] for n in range(2)}
         ring = Text(art.translate(_ASCII) if ascii_only else art)
-        for number, electrode in electrodes.items():
-            ring.highlight_words([str(number)], f"bold reverse {_colour(electrode)}")
+        for electrode in filter(None, places):
+            ring.highlight_words([str(electrode.number)], f"bold reverse {_colour(electrode)}")
         left, right = beside.get(row, (Text(), Text()))
         lines.append(Text.assemble(_placed(left, _SIDE - 1), " ", ring, " ", right))
-    lines += [_placed(text, (width + len(text)) // 2) for text in captions[3]]
+    lines += [_placed(text, (width + len(text)) // 2) for text in captions[len(places) // 2]]
     for line in lines:
         line.rstrip()
     return Text("\n", no_wrap=True).join(lines)

@@ -35,11 +35,13 @@ class Band(QWidget):
         painter.setPen(QPen(QColor(INK), 12))
         painter.setBrush(QColor(SKIN))
         painter.drawEllipse(QPointF(), _ACROSS, _UP)
-        electrodes = {each.number: each for each in self.fit.electrodes} if self.fit else {}
-        for number in range(len(QVAR)):
-            self._paint_electrode(painter, number, electrodes.get(number))
+        places = self.fit.ring if self.fit else (None,) * len(QVAR)
+        for number, electrode in enumerate(places):
+            self._paint_electrode(painter, number, len(places), electrode)
 
-    def _paint_electrode(self, painter: QPainter, number: int, electrode: Electrode | None) -> None:
+    def _paint_electrode(
+        self, painter: QPainter, number: int, count: int, electrode: Electrode | None
+    ) -> None:
         def write(text: str, at: QPointF, colour: str, size: int, *, bold: bool = True) -> None:
             font = painter.font()
             font.setPixelSize(size)
@@ -48,7 +50,7 @@ class Band(QWidget):
             painter.setPen(QColor(colour))
             painter.drawText(QRectF(at.x() - 130, at.y() - 16, 260, 32), _CENTRE, text)
 
-        angle = math.tau * number / len(QVAR)
+        angle = math.tau * number / count
         x, y = math.sin(angle), -math.cos(angle)
         pad, colour = QPointF(_ACROSS * x, _UP * y), _colour(electrode)
         painter.setPen(QPen(QColor("white"), 3))

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from bracelet.channels import CHANNELS, SAMPLE_RATE_HZ
 from bracelet.client import Block, Gesture, Status
+from bracelet.standard import measured
 from bracelet.studio.forearm import Forearm
 from bracelet.studio.session import Session
 from bracelet.studio.signals_plot import SignalsPlot
@@ -66,17 +67,16 @@ class LivePage(QWidget):
         self.wish.clear()
         self.wish.addItems(self._session.labels)
         self.wish.setCurrentText(wish)
-        if not device:
+        if device:
+            self.plot.show_board(device.board)
+        else:
             self._counts[:] = np.nan
             self.gate.clear()
 
     def _add_block(self, block: Block) -> None:
         count = len(block.time_s)
-        fresh = np.full((count, len(CHANNELS)), np.nan)
-        columns = [CHANNELS.index(name) for name in block.channels]
-        fresh[:, columns] = np.where(block.valid, block.samples, np.nan)
         self._time_s = np.concatenate([self._time_s[count:], block.time_s])
-        self._counts = np.concatenate([self._counts[count:], fresh])
+        self._counts = np.concatenate([self._counts[count:], measured(block)])
         error_s = block.time_s[-1] - _BEHIND_S - time.monotonic() - self._offset_s
         self._offset_s += error_s if abs(error_s) > 1 else error_s / 10
         self.forearm.orientation.add(block)

@@ -1,17 +1,16 @@
-"""The twelve channels against time."""
+"""A board's channels against time."""
 
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
 
-from bracelet import channels as ch
+from bracelet.boards import ANY_BOARD, BRACELET, Board, Group
+from bracelet.channels import SAMPLE_RATE_HZ
+from bracelet.fit import ELECTRODE_GROUPS
+from bracelet.standard import COLUMNS
 from bracelet.studio.widgets import GREEN, INK
 
-_PANELS = (
-    ("QVAR (mV)", ch.QVAR, ch.LSB_PER_MV),
-    ("Acceleration (g)", ch.ACC, ch.LSB_PER_G),
-    ("Rotation (°/s)", ch.GYRO, ch.LSB_PER_DPS),
-)
+_TITLES = {"qvar": "QVAR (mV)", "acc": "Acceleration (g)", "gyro": "Rotation (°/s)"}
 # A panel reaches as far as the first of these that holds its signals. The last is the rail.
 _REACHES_LSB = (2**12, 2**13, 2**14, 2**15)
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9")
@@ -21,19 +20,20 @@ _LEGEND_PX = 20
 class Panel(pg.PlotItem):  # type: ignore[misc]
     """Channels of one unit. Their names stand above the traces, not on them."""
 
-    def __init__(self, title: str, names: tuple[str, ...], lsb_per_unit: float) -> None:
+    def __init__(self, group: Group) -> None:
         super().__init__(enableMenu=False)
-        self._columns = [ch.CHANNELS.index(name) for name in names]
-        self._lsb_per_unit = lsb_per_unit
+        self.group = group
+        self._columns = [COLUMNS[group.rate_hz].index(name) for name in group.channels]
+        self._lsb_per_unit = ANY_BOARD.group_of(group.channels[0]).counts_per_unit
         self._reach_lsb = 0
-        self.setLabel("left", title, color=INK)
+        self.setLabel("left", _TITLES[group.name], color=INK)
         self.getAxis("left").setWidth(55)
         for side in ("left", "bottom"):
             self.getAxis(side).setTextPen(INK)
         self.setMouseEnabled(x=False, y=True)
         self.hideButtons()
         self.traces, keys = [], []
-        for name, colour in zip(names, _COLOURS, strict=False):
+        for name, colour in zip(group.channels, _COLOURS, strict=False):
             self.traces.append(pg.PlotCurveItem(pen=colour, connect="finite"))
             self.addItem(self.traces[-1])
             keys.append(f'<span style="color: {colour}">■</span> {name.partition("_")[2]}')
@@ -58,26 +58,48 @@ class Panel(pg.PlotItem):  # type: ignore[misc]
 
 
 class SignalsPlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
-    def __init__(self, *, qvar_only: bool = False) -> None:
+    def __init__(self, *, electrodes_only: bool = False) -> None:
         super().__init__()
         self.setBackground("white")
-        self.panels = [Panel(*panel) for panel in _PANELS[: 1 if qvar_only else None]]
+        self._electrodes_only = electrodes_only
+        self._board: Board | None = None
+        self._span_s = (0.0, 1.0)
+        self._marks: list[tuple[float, pg.InfiniteLine]] = []
+        self.panels: list[Panel] = []
+        self.show_board(BRACELET)
+
+    def show_board(self, board: Board) -> None:
+        """A panel for each of its groups, with the most electrodes at the top."""
+        if board == self._board:
+            return
+        self._board, self._marks = board, []
+        electrodes = [group for group in board.groups if group.name in ELECTRODE_GROUPS]
+        electrodes.sort(key=lambda group: -len(group.channels))
+        others = [group for group in board.groups if group not in electrodes]
+        self.clear()
+        self.panels = [Panel(group) for group in electrodes + others * (not self._electrodes_only)]
         for number, panel in enumerate(self.panels):
             self.addItem(panel, row=number, col=0)
         self.panels[-1].setLabel("bottom", "Seconds", color=INK)
         self.ci.layout.setRowStretchFactor(0, 2)
-        self._marks: list[tuple[float, pg.InfiniteLine]] = []
+        self.show_span(*self._span_s)
 
     def show_span(self, start_s: float, end_s: float) -> None:
+        self._span_s = (start_s, end_s)
         for panel in self.panels:
             panel.setXRange(start_s, end_s, padding=0)
 
     def show_counts(
-        self, time_s: NDArray[np.float64], counts: NDArray[np.float64], now_s: float = 0
+        self,
+        time_s: NDArray[np.float64],
+        counts: NDArray[np.float64],
+        now_s: float = 0,
+        rate_hz: int = SAMPLE_RATE_HZ,
     ) -> None:
-        """NaN leaves a gap. Times are drawn relative to `now_s`."""
+        """In the `COLUMNS` of one rate. NaN leaves a gap. Times are drawn relative to `now_s`."""
         for panel in self.panels:
-            panel.show_counts(time_s - now_s, counts)
+            if panel.group.rate_hz == rate_hz:
+                panel.show_counts(time_s - now_s, counts)
         for at_s, line in self._marks:
             line.setValue(at_s - now_s)
 

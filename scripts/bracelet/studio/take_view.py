@@ -26,7 +26,7 @@ class CueLabel(QLabel):
 
 class TakePlot(SignalsPlot):
     def __init__(self) -> None:
-        super().__init__(qvar_only=True)
+        super().__init__(electrodes_only=True)
         self.show_span(0, TAKE_S)
 
     def show_take(self, take: Take) -> None:
