@@ -1,6 +1,7 @@
 import asyncio
 import csv
 import math
+import sys
 import tracemalloc
 
 import numpy as np
@@ -116,6 +117,7 @@ async def test_nothing_accumulates_while_streaming(tmp_path):
         await device.sleep(5)
         tracemalloc.start()
         await device.sleep(60)
+        sys._clear_type_cache()  # it keeps up to 4,096 names of attributes, by chance
         snapshot = tracemalloc.take_snapshot()
         tracemalloc.stop()
         stop.set()
