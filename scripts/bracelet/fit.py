@@ -1,14 +1,21 @@
 """Is the band worn well? The core judges each electrode, and this says what to do about it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from bracelet.boards import ANY_BOARD, Group
-from bracelet.channels import QVAR
+from bracelet.channels import EMG, QVAR
 from bracelet.client import Block, Bracelet, Subscription
 from bracelet.errors import DeviceError, InputError
-from bracelet.model.quality import SETTLING_S, ChannelQuality, Quality, QualityMeter, enough
+from bracelet.model.quality import (
+    SETTLING_S,
+    ChannelQuality,
+    EmgQualityMeter,
+    Quality,
+    QualityMeter,
+    enough,
+)
 from bracelet.standard import rate_of, widened
 from bracelet.waiting import first_of
 
@@ -16,12 +23,16 @@ CHECK_S = 5.0
 """Until the hum is found and removed, a good electrode can seem loose."""
 SILENT = "silent"
 """The quality of an electrode whose sensor sends nothing."""
-ELECTRODE_GROUPS = ("qvar",)
+LEAD_OFF = "lead_off"
+"""The quality of an EMG electrode at which the converter finds no contact at all."""
+ELECTRODE_GROUPS = ("qvar", "emg")
 
 _SILENT_AFTER_S = 1.0
 _PATIENCE_S = 10.0
+_MICROVOLTS = {"mV": 1000, "uV": 1}
 _FAULTS = {
     SILENT: ("silent", "see `bracelet info` for what is wrong with the sensor"),
+    LEAD_OFF: ("off the skin", "press the band onto bare skin, and check the wires"),
     Quality.LOOSE: ("loose", "tighten the band, or turn it until it lies flat on bare skin"),
     Quality.RAILED: (
         "at the rail",
@@ -34,8 +45,9 @@ _FAULTS = {
 @dataclass(frozen=True)
 class Electrode:
     number: int
+    """Among those of its kind."""
     quality: str
-    """good, humming, loose, railed or flat, as the core has it; or silent."""
+    """good, humming, loose, railed or flat, as the core has it; or silent, or lead_off."""
     usable: bool
     noise_lsb: int = 0
     """RMS, without the hum."""
@@ -43,6 +55,9 @@ class Electrode:
     mains_hz: int = 0
     """50 or 60, or 0 if there is too little hum to tell."""
     channel: str = ""
+    noise_uv: float = 0.0
+    """The levels again, in microvolts."""
+    hum_uv: float = 0.0
 
     @property
     def group(self) -> Group:
@@ -50,7 +65,17 @@ class Electrode:
 
     @property
     def levels(self) -> str:
-        return "" if self.quality == SILENT else f"noise {self.noise_lsb:,}, hum {self.hum_lsb:,}"
+        """QVAR's are in LSB, as its limits are."""
+        if self.quality in (SILENT, LEAD_OFF):
+            return ""
+        if self.group.unit == "uV":
+            return f"noise {self.noise_uv:,.0f}, hum {self.hum_uv:,.0f} µV"
+        return f"noise {self.noise_lsb:,}, hum {self.hum_lsb:,}"
+
+    @property
+    def state(self) -> str:
+        """`quality`, in words."""
+        return self.quality.replace("_", " ")
 
 
 @dataclass(frozen=True)
@@ -72,30 +97,43 @@ class Fit:
         return tuple(map(fitted.get, range(len(group.channels))))
 
     @property
+    def others(self) -> tuple[Electrode, ...]:
+        """Those that are not in the `ring`, such as the EMG board's one for QVAR."""
+        ring = self.ring
+        return tuple(each for each in self.electrodes if each not in ring)
+
+    @property
     def warning(self) -> str:
         """For someone who is about to record; empty if the band is worn well."""
         return "" if self.well_worn else f"Takes made now will train a worse model. {self.advice}"
 
 
-def judge(qualities: Sequence[ChannelQuality], silent: Iterable[str] = ()) -> Fit:
+def judge(
+    qualities: Sequence[ChannelQuality], silent: Iterable[str] = (), leads_off: Collection[str] = ()
+) -> Fit:
     """The fit, from the core's verdicts and the names of the channels that have none."""
-    electrodes = [
-        Electrode(
-            _number(q.channel),
-            str(q.quality),
-            q.usable,
-            q.noise_lsb,
-            q.hum_lsb,
-            q.mains_hz,
-            q.channel,
-        )
-        for q in qualities
-    ]
+    electrodes = [_electrode(each, each.channel in leads_off) for each in qualities]
     electrodes += [Electrode(_number(name), SILENT, usable=False, channel=name) for name in silent]
     electrodes.sort(key=lambda each: ANY_BOARD.channels.index(each.channel))
     going_on = len(qualities) == len(electrodes) and enough(qualities)
     well_worn = all(each.usable for each in electrodes)
     return Fit(tuple(electrodes), well_worn, going_on, _advise(electrodes, going_on))
+
+
+def _electrode(found: ChannelQuality, lead_off: bool) -> Electrode:
+    group = ANY_BOARD.group_of(found.channel)
+    uv_per_lsb = _MICROVOLTS[group.unit] / group.counts_per_unit
+    return Electrode(
+        _number(found.channel),
+        LEAD_OFF if lead_off and not found.usable else str(found.quality),
+        found.usable,
+        found.noise_lsb,
+        found.hum_lsb,
+        found.mains_hz,
+        found.channel,
+        round(found.noise_lsb * uv_per_lsb, 1),
+        round(found.hum_lsb * uv_per_lsb, 1),
+    )
 
 
 def _number(channel: str) -> int:
@@ -108,12 +146,18 @@ def _advise(electrodes: Sequence[Electrode], going_on: bool) -> str:
         if any(each.quality == Quality.HUMMING for each in electrodes):
             return "The band sits well: hum is normal on skin, and less away from chargers."
         return "The band sits well."
+    mixed = len({each.group for each in electrodes}) > 1
+    numbers: dict[tuple[str, str], list[str]] = {}
+    for each in electrodes:
+        if not each.usable:
+            kind = f"{each.group.name.upper()} " * mixed
+            numbers.setdefault((kind, each.quality), []).append(str(each.number))
     clauses = []
-    for quality in faults:
-        numbers = [str(each.number) for each in electrodes if each.quality == quality]
-        subject = "electrode {} is" if len(numbers) == 1 else "electrodes {} are"
-        clauses.append(f"{subject.format(_listed(numbers))} {_FAULTS[quality][0]}")
-    found = _listed(clauses).capitalize()
+    for (kind, quality), listed in numbers.items():
+        subject = "electrode {} is" if len(listed) == 1 else "electrodes {} are"
+        clauses.append(f"{kind}{subject.format(_listed(listed))} {_FAULTS[quality][0]}")
+    found = _listed(clauses)
+    found = found[0].upper() + found[1:]
     cure = _FAULTS[SILENT if SILENT in faults else faults.most_common(1)[0][0]][1]
     return f"{found}{'' if going_on else ', so no gesture is recognised'}: {cure}."
 
@@ -128,7 +172,7 @@ class _Watch:
     def __init__(self, group: str) -> None:
         self.silent: list[str] = []
         self._group = group
-        self._meter: QualityMeter | None = None
+        self._meter: QualityMeter | EmgQualityMeter | None = None
         self._measured = 0
         self._absent: Counter[str] = Counter()
 
@@ -147,8 +191,11 @@ class _Watch:
         if self.silent != before or not all(whole[name] for name in heard):
             self._meter, self._measured = None, 0
             return None
-        self._meter = self._meter or QualityMeter(heard)
-        self._meter.put(widened(part))
+        self._meter = self._meter or (EmgQualityMeter if heard[0] in EMG else QualityMeter)(heard)
+        if isinstance(self._meter, EmgQualityMeter):
+            self._meter.put(widened(part), sum(1 << _number(name) for name in part.leads_off))
+        else:
+            self._meter.put(widened(part))
         self._measured += count
         return self._meter.read() if self._measured >= SETTLING_S * rate_hz else None
 
@@ -169,7 +216,8 @@ class FitMeter:
         if None in found:
             return None
         silent = [name for watch in self._watches.values() for name in watch.silent]
-        return judge([each for qualities in found for each in qualities or ()], silent)
+        qualities = [each for some in found for each in some or ()]
+        return judge(qualities, silent, block.leads_off)
 
 
 async def check_fit(

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from bracelet.channels import SAMPLE_RATE_HZ
 from bracelet.client import Block, Bracelet, Gesture
 from bracelet.client.board import as_designed
 from bracelet.errors import DeviceError, MissingError, require
@@ -16,7 +17,7 @@ from bracelet.standard import by_rate, rate_of
 
 # The boards' groups and units, in the words of LSL's conventions.
 _TYPES = {"acc": "Accelerometer", "gyro": "Gyroscope"}
-_UNITS = {"dps": "degrees/s", "mV": "millivolts"}
+_UNITS = {"dps": "degrees/s", "mV": "millivolts", "uV": "microvolts"}
 _FIRST_PROBES = 8
 _PROBE_PERIOD_S = 2.0
 _DRIFT = 500e-6  # what Bluetooth allows a sleep clock, and the device's time comes from one
@@ -52,7 +53,7 @@ class ClockOffset:
 
 
 class Outlets:
-    """Three LSL streams, open for the length of an `async with` block.
+    """LSL streams for each rate, for gestures and for listening, within an `async with` block.
 
     Timestamps say when the device took the sample or made the decision, on LSL's clock.
     """
@@ -107,7 +108,8 @@ class Outlets:
         names = self._channels[rate_hz]
         groups = [self._board.group_of(name) for name in names]
         types = [_TYPES.get(group.name, group.name.upper()) for group in groups]
-        info = self._describe("signals", "Mixed", len(names), rate_hz, "float32")
+        name, kind = ("signals", "Mixed") if rate_hz == SAMPLE_RATE_HZ else (types[0], types[0])
+        info = self._describe(name, kind, len(names), rate_hz, "float32")
         info.set_channel_labels(list(names))
         info.set_channel_types(types)
         info.set_channel_units([_UNITS.get(group.unit, group.unit) for group in groups])
@@ -119,7 +121,9 @@ class Outlets:
             f"{DEVICE_NAME} {name}", kind, count, rate_hz, value_type, source_id
         )
         simulated = "true" if self._device.simulation else "false"
-        info.desc().append_child("acquisition").append_child_value("simulated", simulated)
+        acquisition = info.desc().append_child("acquisition")
+        acquisition.append_child_value("simulated", simulated)
+        acquisition.append_child_value("model", self._board.name)
         return info
 
     async def _probe(self) -> None:

@@ -1,25 +1,29 @@
 """Guided takes, for `bracelet record` and the studio."""
 
+import dataclasses
 import secrets
 from collections import Counter
 from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from pathlib import Path
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from bracelet.bodies.simulation import simulated_wearer
-from bracelet.channels import CHANNELS, SAMPLE_RATE_HZ, Samples
+from bracelet.capture.tape import Tape
+from bracelet.channels import EmgSamples, Samples
 from bracelet.client import Block, Bracelet, Subscription
-from bracelet.data import NO_GESTURE, TAKE_S, Recording, iter_dataset, save_recording
+from bracelet.data import NO_GESTURE, TAKE_S, iter_dataset, save_recording
 from bracelet.data.labels import standard_label
 from bracelet.data.writing import person_folder
 from bracelet.errors import DeviceError, InputError
 from bracelet.files import check_writable, storage_error
 from bracelet.fit import CHECK_S, Fit, FitMeter
-from bracelet.standard import widened
 from bracelet.waiting import first_of
+
+if TYPE_CHECKING:
+    from bracelet.synth import Wearer
 
 GOAL = 30
 """Takes of each gesture."""
@@ -42,6 +46,7 @@ class Take:
     path: Path | None = None
     problem: str = ""
     """Why it was discarded, if it was."""
+    emg: EmgSamples | None = None
 
 
 def count_takes(dataset: str | Path, person: str) -> Counter[str]:
@@ -67,6 +72,13 @@ def check_destination(dataset: str | Path, person: str) -> None:
     check_writable(person_folder(dataset, person.strip()) / "take.json")
 
 
+def wearer_of(device: Bracelet) -> "Wearer":
+    """Whoever acts out the takes, if `device` is simulated."""
+    if not (simulation := device.simulation):
+        return simulated_wearer()
+    return simulated_wearer(simulation.conditions, simulation.board.name)
+
+
 class Recorder:
     """One sitting: the band stays on for as long as this is used.
 
@@ -81,10 +93,10 @@ class Recorder:
         self.dataset, self.person = Path(dataset), person.strip()
         self._device = device
         self._sitting = f"{datetime.now():%Y%m%d-%H%M%S}"
-        self._warn, self._bad = warn, set[int]()
+        self._warn, self._bad = warn, set[str]()
         self._meter = FitMeter()
         self._fit: Fit | None = None
-        self._wearer = simulated_wearer(device.simulation.conditions if device.simulation else "")
+        self._wearer = wearer_of(device)
         self._wearer.vary(secrets.randbits(32))
 
     async def takes(self, gesture: str, count: int, cue: Cue) -> AsyncIterator[Take]:
@@ -116,7 +128,7 @@ class Recorder:
                 await self._device.sleep(CHECK_S - COUNTDOWN_S)
             await count_down()
             if self._warn and (fit := self._fit):
-                known, self._bad = self._bad, {e.number for e in fit.electrodes if not e.usable}
+                known, self._bad = self._bad, {e.channel for e in fit.electrodes if not e.usable}
                 if self._bad - known:
                     self._warn(fit)
                     await count_down()
@@ -141,19 +153,14 @@ class Recorder:
             acted = (
                 self._wearer.everyday(seconds) if label == NO_GESTURE else self._wearer.take(label)
             )
-            await device.simulation.play(acted.samples)
-        samples = np.zeros((round(seconds * SAMPLE_RATE_HZ), len(CHANNELS)), np.int16)
-        arrived = np.zeros((len(samples), len(channels)), bool)
+            await device.simulation.play(acted.samples, acted.emg)
+        tape = Tape(channels, start_s, seconds)
 
         async def collect() -> None:
             async for block in blocks:
                 self._measure(block)
-                first = round((block.time_s[0] - start_s) * SAMPLE_RATE_HZ)
-                rows = first + np.arange(len(block.samples))
-                kept = (rows >= 0) & (rows < len(samples))
-                samples[rows[kept]] = widened(block)[kept]
-                arrived[rows[kept]] = block.valid[kept]
-                if rows[-1] >= len(samples) - 1:
+                tape.add(block)
+                if tape.full:
                     return
 
         async def count_down() -> None:
@@ -164,14 +171,18 @@ class Recorder:
 
         await first_of(collect(), count_down())
         missed = (await device.status()).samples_missed - before.samples_missed
-        if device.link.reconnections != reconnections:
-            return Take(label, samples, problem="the link was lost")
-        if lacking := [name for n, name in enumerate(channels) if not arrived[:, n].all()]:
-            return Take(label, samples, problem=f"a packet of {', '.join(lacking)} was lost")
-        if missed:
-            return Take(label, samples, problem=f"the bracelet missed samples ({missed})")
-        simulated = device.simulation is not None
-        recording = Recording(
-            samples, channels, label, self.person, self._sitting, simulated=simulated
+        recording = dataclasses.replace(
+            tape.recording(),
+            gesture=label,
+            person=self.person,
+            sitting=self._sitting,
+            simulated=device.simulation is not None,
         )
-        return Take(label, samples, save_recording(recording, self.dataset))
+        take = partial(Take, label, recording.samples, emg=recording.emg)
+        if device.link.reconnections != reconnections:
+            return take(problem="the link was lost")
+        if lacking := tape.lacking():
+            return take(problem=f"a packet of {', '.join(lacking)} was lost")
+        if missed:
+            return take(problem=f"the bracelet missed samples ({missed})")
+        return take(save_recording(recording, self.dataset))

@@ -1,13 +1,15 @@
 """A device's blocks in the columns and counts of recordings and models, whichever its board."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bracelet.boards import ANY_BOARD
+from bracelet.channels import EMG_RATE_HZ, SAMPLE_RATE_HZ
 from bracelet.client import Block
+from bracelet.data import Recording
 
 Counts = NDArray[np.signedinteger[Any]]
 
@@ -29,10 +31,27 @@ def rate_of(part: Block) -> int:
     return ANY_BOARD.group_of(part.channels[0]).rate_hz
 
 
+def packets_lost(block: Block) -> int:
+    """A packet of EMG carries all its channels, and each of them reports the loss."""
+    repeats = block.emg.channels[1:] if block.emg else ()
+    return sum(loss.packets for loss in block.losses if loss.channel not in repeats)
+
+
 def blank(rate_hz: int, rows: int) -> Counts:
     bits = max(group.bits for group in ANY_BOARD.groups if group.rate_hz == rate_hz)
     counts: Counts = np.zeros((rows, len(COLUMNS[rate_hz])), np.int16 if bits <= 16 else np.int32)
     return counts
+
+
+def recording_of(channels: tuple[str, ...], rows: int, counts: Mapping[int, Counts]) -> Recording:
+    """From the `counts` at each rate that has channels. Those that are left out are zero."""
+    arrays = {
+        rate_hz: counts[rate_hz]
+        if rate_hz in counts
+        else blank(rate_hz, rows * rate_hz // SAMPLE_RATE_HZ)
+        for rate_hz in (SAMPLE_RATE_HZ, *by_rate(channels))
+    }
+    return Recording(arrays[SAMPLE_RATE_HZ], channels, emg=arrays.get(EMG_RATE_HZ))
 
 
 def rescaled(part: Block) -> Counts:

@@ -5,21 +5,22 @@ import dataclasses
 import math
 from collections.abc import Awaitable, Callable, Iterable
 from contextlib import AsyncExitStack, closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
-from bracelet.capture.csv_file import CsvFile
+from bracelet.capture.csv_file import CsvFiles
 from bracelet.capture.recording_file import RecordingFile
-from bracelet.channels import CHANNELS, SAMPLE_RATE_HZ
+from bracelet.channels import SAMPLE_RATE_HZ, emg_rows
 from bracelet.client import Block, Bracelet, Subscription
 from bracelet.client.board import as_designed
-from bracelet.data import MAX_DURATION_S, NO_GESTURE, Recording
+from bracelet.data import MAX_DURATION_S, NO_GESTURE
 from bracelet.errors import DeviceError, InputError, MissingError
 from bracelet.progress import Progress, silent
+from bracelet.standard import by_rate, packets_lost, recording_of
 from bracelet.waiting import first_of
 
 T = TypeVar("T")
@@ -34,13 +35,15 @@ class Captured:
     files: tuple[Path, ...]
     channels: tuple[str, ...]
     rows: int
-    """Samples of each channel, gaps included."""
+    """Samples of each channel at 240 Hz, gaps included."""
     missing_values: int
     """Values that never arrived, over all channels."""
     lost_packets: int
     missed_samples: int | None
     """Samples that the firmware read too late, or None if it could no longer be asked."""
     reconnections: int
+    rows_by_rate: dict[int, int] = field(default_factory=dict)
+    """As `rows`, for each rate in hertz that has channels."""
 
 
 class _Tally:
@@ -53,12 +56,8 @@ class _Tally:
     def add(self, block: Block) -> None:
         if not (count := int(min(len(block.samples), self.limit - self.rows))):
             return
-        block = dataclasses.replace(
-            block,
-            time_s=block.time_s[:count],
-            samples=block.samples[:count],
-            valid=block.valid[:count],
-        )
+        emg = block.emg and _first(block.emg, emg_rows(self.rows + count) - emg_rows(self.rows))
+        block = dataclasses.replace(_first(block, count), emg=emg)
         try:
             for sink in self._sinks:
                 sink(block)
@@ -66,8 +65,8 @@ class _Tally:
             self.limit = self.rows  # a later block must not follow the one that failed
             raise
         self.rows += count
-        self.missing += int(np.count_nonzero(~block.valid))
-        self.lost += sum(loss.packets for loss in block.losses)
+        self.missing += sum(int(np.count_nonzero(~part.valid)) for part in block.parts)
+        self.lost += packets_lost(block)
 
     def add_unread(self, blocks: Subscription[Block]) -> None:
         for block in blocks.drain():
@@ -79,6 +78,12 @@ class _Tally:
             if self.rows >= self.limit:
                 return
             progress("Streaming", self.rows / self.limit if self.limit < math.inf else None)
+
+
+def _first(part: Block, rows: int) -> Block:
+    return dataclasses.replace(
+        part, time_s=part.time_s[:rows], samples=part.samples[:rows], valid=part.valid[:rows]
+    )
 
 
 async def capture(
@@ -95,13 +100,13 @@ async def capture(
     """Save raw data to new .csv and .json files, for `seconds` or until `stop` is set.
 
     However it ends, even by cancellation or an error, the files hold all that was received.
+    A .csv file holds one rate, so EMG beside other channels goes into NAME.emg.csv.
     `gesture` and `person` describe a .json recording; `lsl` also publishes signals and gestures.
     """
     paths, names = tuple(map(Path, files)), as_designed(device.board).select(channels)
     seconds = check_capture(paths, seconds)
-    description = Recording(
-        np.zeros((0, len(CHANNELS)), np.int16),
-        names,
+    description = dataclasses.replace(
+        recording_of(names, 0, {}),
         gesture=gesture,
         person=person,
         simulated=device.simulation is not None,
@@ -109,14 +114,16 @@ async def capture(
     )
     blocks = device.blocks(names)
     sinks: list[Callable[[Block], None]] = []
+    written: list[Path] = []
     tally = _Tally(sinks, max(round(seconds * SAMPLE_RATE_HZ), 1) if seconds else math.inf)
     before, reconnections = await device.status(), device.link.reconnections
 
     async with AsyncExitStack() as stack:
         for path in paths:
             is_csv = path.suffix.lower() == ".csv"
-            file = CsvFile(path, names) if is_csv else RecordingFile(path, description)
+            file = CsvFiles(path, names) if is_csv else RecordingFile(path, description)
             sinks.append(stack.enter_context(closing(file)).add)
+            written += file.paths
         endings: list[Callable[[], Awaitable[object]]] = [(stop or asyncio.Event()).wait]
         if lsl:
             from bracelet.lsl import Outlets
@@ -142,8 +149,16 @@ async def capture(
     if device.link.connected and (after := await device.status()).uptime_s >= before.uptime_s:
         missed = after.samples_missed - before.samples_missed
     reconnections = device.link.reconnections - reconnections
-    written = paths if tally.rows else ()
-    return Captured(written, names, tally.rows, tally.missing, tally.lost, missed, reconnections)
+    return Captured(
+        tuple(written) if tally.rows else (),
+        names,
+        tally.rows,
+        tally.missing,
+        tally.lost,
+        missed,
+        reconnections,
+        {rate_hz: tally.rows * rate_hz // SAMPLE_RATE_HZ for rate_hz in by_rate(names)},
+    )
 
 
 def check_capture(paths: tuple[Path, ...], seconds: float | None) -> float | None:

@@ -1,13 +1,16 @@
-"""A CSV file that is whole after every block."""
+"""CSV files that are whole after every block."""
 
+from contextlib import ExitStack, closing
 from pathlib import Path
 
+from bracelet.boards import ANY_BOARD
 from bracelet.client import Block
 from bracelet.files import storage_error
+from bracelet.standard import by_rate, rescaled
 
 
 class CsvFile:
-    """Device time and raw counts. A sample that never arrived is an empty cell."""
+    """Device time and counts, at one rate. A sample that never arrived is an empty cell."""
 
     def __init__(self, path: Path, channels: tuple[str, ...]) -> None:
         self.path = path
@@ -21,7 +24,7 @@ class CsvFile:
             raise storage_error(path, error) from error
 
     def add(self, block: Block) -> None:
-        cells = block.samples.astype(str)
+        cells = rescaled(block).astype(str)
         cells[~block.valid] = ""
         rows = zip(block.time_s.tolist(), cells.tolist(), strict=True)
         lines = "".join(f"{time_s:.6f},{','.join(row)}\n" for time_s, row in rows)
@@ -43,3 +46,21 @@ class CsvFile:
             self._file.truncate(self._size)  # a full disk may have taken half a line
             raise storage_error(self.path, error) from error
         self._size += written
+
+
+class CsvFiles:
+    """A file for each rate: `path` for the first, and such as NAME.emg.csv beside it."""
+
+    def __init__(self, path: Path, channels: tuple[str, ...]) -> None:
+        self._files: list[CsvFile] = []
+        with ExitStack() as stack:
+            for names in by_rate(channels).values():
+                group = ANY_BOARD.group_of(names[0]).name
+                own = path.with_suffix(f".{group}{path.suffix}") if self._files else path
+                self._files.append(stack.enter_context(closing(CsvFile(own, names))))
+            self.close = stack.pop_all().close
+        self.paths = tuple(file.path for file in self._files)
+
+    def add(self, block: Block) -> None:
+        for file, part in zip(self._files, block.parts, strict=True):
+            file.add(part)

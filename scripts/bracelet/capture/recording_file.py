@@ -3,76 +3,120 @@
 import dataclasses
 import errno
 import tempfile
+from collections.abc import Iterable
+from contextlib import ExitStack
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
-from bracelet.capture.csv_file import CsvFile
-from bracelet.channels import CHANNELS, SAMPLE_RATE_HZ
+from bracelet.capture.csv_file import CsvFiles
+from bracelet.channels import SAMPLE_RATE_HZ
 from bracelet.client import Block
 from bracelet.data import Gap, Recording, write_recording
 from bracelet.errors import StorageError
 from bracelet.files import storage_error
-from bracelet.standard import widened
+from bracelet.standard import Counts, blank, by_rate, recording_of, widened
+
+Time = TypeVar("Time", int, float)
+
+
+class _Spool:
+    """The channels of one rate, in a temporary file."""
+
+    def __init__(self, folder: Path, rate_hz: int, channels: Iterable[str]) -> None:
+        self.rate_hz = rate_hz
+        self.file = tempfile.TemporaryFile(dir=folder, buffering=0)  # noqa: SIM115
+        self._rows = 0
+        self._missing: dict[str, list[list[int]]] = {name: [] for name in channels}
+
+    def add(self, part: Block) -> None:
+        self.file.write(widened(part).tobytes())
+        for row, column in (np.argwhere(~part.valid) + np.array([self._rows, 0])).tolist():
+            _extend(self._missing[part.channels[column]], row, row + 1)
+        self._rows += len(part.samples)
+
+    def counts(self, rows: int) -> Counts:
+        row = blank(self.rate_hz, 1)
+        if self.file.tell() < rows * row.nbytes:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return np.memmap(self.file, row.dtype, "r", shape=(rows, row.size))
+
+    def gaps(self) -> dict[str, list[Gap]]:
+        """A channel that never arrived is left out, rather than one gap over everything."""
+        return {
+            name: [Gap(start / self.rate_hz, end / self.rate_hz) for start, end in runs]
+            for name, runs in self._missing.items()
+            if runs != [[0, self._rows]]
+        }
 
 
 class RecordingFile:
     """A recording's JSON lists one channel after another, so it can be written only at the end.
 
-    Until then the data is in a CSV file beside it, which is what survives a crash or a full disk.
+    Until then the data is in CSV files beside it, which are what survives a crash or a full disk.
     """
 
     def __init__(self, path: Path, description: Recording) -> None:
         if path.exists():
             raise storage_error(path, FileExistsError(errno.EEXIST, "File exists"))
-        self.path = path
-        self._description = description
-        self._journal = CsvFile(path.with_suffix(".unfinished.csv"), description.channels)
-        self._spool = tempfile.TemporaryFile(dir=path.parent, buffering=0)  # noqa: SIM115
-        self._missing: dict[str, list[list[int]]] = {name: [] for name in description.channels}
+        self.paths = (path,)
+        self._path, self._description, self._rows = path, description, 0
+        self._journal = CsvFiles(path.with_suffix(".unfinished.csv"), description.channels)
+        self._spools = [
+            _Spool(path.parent, rate_hz, names)
+            for rate_hz, names in by_rate(description.channels).items()
+        ]
 
     def add(self, block: Block) -> None:
-        first = self._journal.rows
         self._journal.add(block)
+        self._rows += len(block.time_s)
         try:
-            self._spool.write(widened(block).tobytes())
+            for spool, part in zip(self._spools, block.parts, strict=True):
+                spool.add(part)
         except OSError as error:
-            raise storage_error(self.path, error) from error
-        for row, column in np.argwhere(~block.valid).tolist():
-            _extend(self._missing[block.channels[column]], first + row, first + row + 1)
+            raise storage_error(self._path, error) from error
 
     def close(self) -> None:
         self._journal.close()
-        with self._spool:
-            if not self._journal.rows:
+        with ExitStack() as stack:
+            for spool in self._spools:
+                stack.enter_context(spool.file)
+            if not self._rows:
                 return
             try:
-                write_recording(self._recording(), self.path)
+                write_recording(self._recording(), self._path)
             except (StorageError, OSError) as error:
                 raise StorageError(
-                    f"{error} What was received is in {self._journal.path}; "
+                    f"{error} What was received is in {self._journal.paths[0]}; "
                     "`bracelet import csv` makes a recording of it."
                 ) from error
-        self._journal.path.unlink()
+        for path in self._journal.paths:
+            path.unlink()
 
     def _recording(self) -> Recording:
-        rows = self._journal.rows
-        if self._spool.tell() < rows * len(CHANNELS) * np.int16().nbytes:
-            raise storage_error(self.path, OSError(errno.ENOSPC, "No space left on device"))
-        # A channel that never arrived is absent, rather than one gap over everything.
-        present = {name: runs for name, runs in self._missing.items() if runs != [[0, rows]]}
-        gaps: list[list[int]] = []
-        for start, end in sorted(run for runs in present.values() for run in runs):
-            _extend(gaps, start, end)
+        try:
+            counts = {
+                spool.rate_hz: spool.counts(self._rows * spool.rate_hz // SAMPLE_RATE_HZ)
+                for spool in self._spools
+            }
+        except OSError as error:
+            raise storage_error(self._path, error) from error
+        present = {name: gaps for spool in self._spools for name, gaps in spool.gaps().items()}
+        merged: list[list[float]] = []
+        for start_s, end_s in sorted(gap for gaps in present.values() for gap in gaps):
+            _extend(merged, start_s, end_s)
+        signals = recording_of(tuple(present), self._rows, counts)
         return dataclasses.replace(
             self._description,
-            samples=np.memmap(self._spool, np.int16, "r", shape=(rows, len(CHANNELS))),
-            channels=tuple(present),
-            gaps=tuple(Gap(start / SAMPLE_RATE_HZ, end / SAMPLE_RATE_HZ) for start, end in gaps),
+            samples=signals.samples,
+            emg=signals.emg,
+            channels=signals.channels,
+            gaps=tuple(Gap(*gap) for gap in merged),
         )
 
 
-def _extend(runs: list[list[int]], start: int, end: int) -> None:
+def _extend(runs: list[list[Time]], start: Time, end: Time) -> None:
     if runs and start <= runs[-1][1]:
         runs[-1][1] = max(runs[-1][1], end)
     else:

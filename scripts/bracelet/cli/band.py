@@ -17,15 +17,26 @@ _RINGS = {
         "  ╰─╮           ╭─╯  ",
         "    ╰─────3─────╯    ",
     ),
+    8: (
+        "    ╭─────0─────╮    ",
+        "  7─╯           ╰─1  ",
+        " ╭╯               ╰╮ ",
+        " │                 │ ",
+        " 6       arm       2 ",
+        " │                 │ ",
+        " ╰╮               ╭╯ ",
+        "  5─╮           ╭─3  ",
+        "    ╰─────4─────╯    ",
+    ),
 }
-_ASCII = str.maketrans("╭╮╰╯─│", "..''-|")
+_ASCII = str.maketrans("╭╮╰╯─│µ", "..''-|u")
 _SIDE = 26
 
 
 def draw_band(fit: Fit, *, ascii_only: bool = False) -> Text:
-    """The ring, with two lines beside each electrode."""
+    """The ring, with two lines beside each electrode. Any others are listed below it."""
     places, drawing = fit.ring, _RINGS[len(fit.ring)]
-    captions = [_caption(electrode) for electrode in places]
+    captions = [_caption(electrode, ascii_only) for electrode in places]
     width = 2 * _SIDE + len(drawing[0])
     lines = [_placed(text, (width + len(text)) // 2) for text in captions[0]]
     beside: dict[int, list[Text]] = {}
@@ -38,17 +49,23 @@ def draw_band(fit: Fit, *, ascii_only: bool = False) -> Text:
         left, right = beside.get(row, (Text(), Text()))
         lines.append(Text.assemble(_placed(left, _SIDE - 1), " ", ring, " ", right))
     lines += [_placed(text, (width + len(text)) // 2) for text in captions[len(places) // 2]]
+    for electrode in fit.others:
+        state, levels = _caption(electrode, ascii_only)
+        text = Text.assemble(
+            f"{electrode.group.name.upper()} {electrode.number}: ", state, "  ", levels
+        )
+        lines += [Text(), _placed(text, (width + len(text)) // 2)]
     for line in lines:
         line.rstrip()
     return Text("\n", no_wrap=True).join(lines)
 
 
-def _caption(electrode: Electrode | None) -> tuple[Text, Text]:
+def _caption(electrode: Electrode | None, ascii_only: bool) -> tuple[Text, Text]:
     if not electrode:
         return Text("not fitted", "dim"), Text()
     return (
-        Text(electrode.quality, f"bold {_colour(electrode)}"),
-        Text(electrode.levels),
+        Text(electrode.state, f"bold {_colour(electrode)}"),
+        Text(electrode.levels.translate(_ASCII) if ascii_only else electrode.levels),
     )
 
 

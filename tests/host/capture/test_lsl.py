@@ -100,3 +100,45 @@ def test_a_gesture_ahead_of_the_samples_leaves_their_spacing_alone(correction_s)
     stamps_s += [offset.stamp(row / 240) for row in range(1, 721)]
     assert np.diff(stamps_s) == pytest.approx(1 / 240, rel=0.011)
     assert stamps_s[-1] == pytest.approx(103 + correction_s)
+
+
+async def test_emg_has_an_outlet_of_its_own_in_microvolts_on_the_same_clock(tmp_path, monkeypatch):
+    (tmp_path / "lsl.cfg").write_text(LOOPBACK_ONLY)
+    monkeypatch.setenv("LSLAPICFG", str(tmp_path / "lsl.cfg"))
+    import pylsl
+
+    def listen():
+        inlets = [
+            pylsl.StreamInlet(pylsl.resolve_byprop(*wanted, timeout=60)[0])
+            for wanted in (("type", "EMG"), ("name", "QVAR Bracelet signals"))
+        ]
+        for inlet in inlets:
+            inlet.open_stream(60)
+        heard = []
+        for inlet in inlets:
+            info = inlet.info(60)
+            pulled = [inlet.pull_sample(60) for _ in range(2 * round(info.nominal_srate()))]
+            heard.append((info, *map(np.array, zip(*pulled, strict=True))))
+        return heard
+
+    def rises_s(rows, stamps_s):
+        return stamps_s[1:][np.diff(rows[:, 0]) > 0]
+
+    # Both step up once a second, EMG by a millivolt.
+    rest = np.repeat([[0] * 12, [1000] * 12], 120, 0).astype(np.int16)
+    rest_emg = np.repeat([[0] * 8, [20972] * 8], 250, 0).astype(np.int32)
+    options = bracelet.SimulationOptions(board="emg", rest=rest, rest_emg=rest_emg)
+    async with (
+        bracelet.connect("virtual", simulation=options) as device,
+        in_background(capture(device, lsl=True)),
+    ):
+        (info, *emg), (slow_info, *slow) = await asyncio.to_thread(listen)
+    assert (info.name(), info.nominal_srate()) == ("QVAR Bracelet EMG", 500)
+    assert info.get_channel_labels() == [f"emg_ch{n}" for n in range(8)]
+    assert info.get_channel_units() == ["microvolts"] * 8
+    assert slow_info.get_channel_units() == ["g"] * 3 + ["degrees/s"] * 3 + ["millivolts"]
+    assert emg[0].max(0) == pytest.approx(1000, abs=0.1)
+    assert np.diff(emg[1]) == pytest.approx(1 / 500, rel=0.011)
+    # A busy machine may open the inlets seconds apart, and the offset slews by 1 % meanwhile.
+    apart_s = min((a - b for a in rises_s(*emg) for b in rises_s(*slow)), key=abs)
+    assert abs(apart_s - round(apart_s)) < 0.007 + 0.01 * abs(apart_s)

@@ -16,6 +16,7 @@ app = typer.Typer()
 def fit(
     device: options.Device = "ble",
     adapter: options.Adapter = None,
+    board: options.Board = None,
     seconds: Annotated[
         float | None,
         typer.Option(min=0, help="By default until Ctrl-C; 5 with --json or without a terminal."),
@@ -50,8 +51,12 @@ def fit(
         return Group(band, "", Text(fit.advice, style, no_wrap=False, overflow="fold"), "")
 
     async def run() -> None:
-        async with connected(device, adapter, speed=speed, performing=False) as bracelet:
-            output.notes.print("Keep the arm still. Levels are in LSB RMS. Ctrl-C stops.\n")
+        async with connected(
+            device, adapter, speed=speed, performing=False, board=board
+        ) as bracelet:
+            output.notes.print(
+                "Keep the arm still. Levels are RMS, and QVAR's in LSB. Ctrl-C stops.\n"
+            )
             live = Live(console=console, auto_refresh=False, transient=True)
 
             def show(fit: Fit) -> None:

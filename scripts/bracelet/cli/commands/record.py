@@ -22,6 +22,7 @@ def record(
     takes: Annotated[int, typer.Option(min=1, help="Of each, counting those already there.")] = 30,
     device: options.Device = "ble",
     adapter: options.Adapter = None,
+    board: options.Board = None,
     speed: options.Speed = 1.0,
     as_json: options.Json = False,
 ) -> None:
@@ -67,7 +68,9 @@ def record(
                         output.notes.print(f" discarded: {take.problem}. Once more.")
 
     async def run() -> None:
-        async with connected(device, adapter, speed=speed, performing=False) as bracelet:
+        async with connected(
+            device, adapter, speed=speed, performing=False, board=board
+        ) as bracelet:
             with stop_on_interrupt() as stop:
                 session = recorder.Recorder(bracelet, dataset, person, warn=warn)
                 await first_of(guide(session), stop.wait())

@@ -20,7 +20,8 @@ def stream(
     ] = None,
     device: options.Device = "ble",
     adapter: options.Adapter = None,
-    channels: Annotated[str, typer.Option(help="Such as qvar, imu or acc,qvar_ch0.")] = "all",
+    board: options.Board = None,
+    channels: Annotated[str, typer.Option(help="Such as qvar, emg, imu or acc,qvar_ch0.")] = "all",
     seconds: options.Seconds = None,
     lsl: Annotated[bool, typer.Option("--lsl", help="Publish to Lab Streaming Layer.")] = False,
     gesture: Annotated[str, typer.Option(help="The recording's label.")] = "none",
@@ -30,24 +31,28 @@ def stream(
 ) -> None:
     """Save raw data, until Ctrl-C.
 
+    A .csv file holds one rate, so EMG beside other channels goes into NAME.emg.csv.
+
     Example: bracelet stream --out walk.csv --seconds 60
     """
     from bracelet.capture.capturing import Captured, capture, check_capture
     from bracelet.channels import SAMPLE_RATE_HZ, select
     from bracelet.cli.connection import connected, stop_on_interrupt
+    from bracelet.standard import by_rate
 
-    files, names = tuple(out or ()), select(channels)
+    files = tuple(out or ())
+    select(channels)  # a wrong name is refused before the wait for a connection
     if not files and not lsl:
         raise InputError("Say where the data goes: --out FILE.csv, --out FILE.json or --lsl.")
     check_capture(files, seconds)
 
     async def run() -> Captured:
-        async with connected(device, adapter, speed=speed) as bracelet:
+        async with connected(device, adapter, speed=speed, board=board) as bracelet:
             with stop_on_interrupt() as stop, output.progress() as progress:
                 return await capture(
                     bracelet,
                     *files,
-                    channels=names,
+                    channels=channels,
                     seconds=seconds,
                     stop=stop,
                     lsl=lsl,
@@ -61,8 +66,11 @@ def stream(
         output.print_json(result)
         return
     saved = "".join(f"\nSaved {path}" for path in result.files)
+    shares = [f"{len(names)} at {rate} Hz" for rate, names in by_rate(result.channels).items()]
     output.console.print(
-        f"Received {result.rows / SAMPLE_RATE_HZ:.1f} s of {len(result.channels)} channels.{saved}"
+        f"Received {result.rows / SAMPLE_RATE_HZ:.1f} s of {len(result.channels)} channels"
+        + f": {' and '.join(shares)}" * (len(shares) > 1)
+        + f".{saved}"
     )
     if result.missing_values:
         output.console.print(

@@ -1,0 +1,56 @@
+"""A short stretch of a stream, in memory."""
+
+from collections import Counter
+
+import numpy as np
+
+from bracelet.boards import ANY_BOARD
+from bracelet.channels import SAMPLE_RATE_HZ
+from bracelet.client import Block
+from bracelet.data import Recording
+from bracelet.standard import blank, by_rate, rate_of, recording_of, widened
+
+
+class Tape:
+    """Every rate starts at the same moment, the row at 240 Hz that is nearest to `start_s`."""
+
+    def __init__(self, channels: tuple[str, ...], start_s: float, seconds: float) -> None:
+        self._channels, self._start_s = channels, start_s
+        self._rows = round(seconds * SAMPLE_RATE_HZ)
+        self._counts = {
+            rate_hz: blank(rate_hz, self._rows * rate_hz // SAMPLE_RATE_HZ)
+            for rate_hz in by_rate(channels)
+        }
+        self._next: dict[int, int] = {}
+        self._arrived: Counter[str] = Counter()
+
+    def add(self, block: Block) -> None:
+        if not self._next:
+            first_s = block.time_s[0]
+            origin_s = first_s - round((first_s - self._start_s) * SAMPLE_RATE_HZ) / SAMPLE_RATE_HZ
+            for part in block.parts:
+                self._next[rate_of(part)] = round((part.time_s[0] - origin_s) * rate_of(part))
+        for part in block.parts:
+            counts = self._counts[rate_hz := rate_of(part)]
+            rows = self._next[rate_hz] + np.arange(len(part.samples))
+            kept = (rows >= 0) & (rows < len(counts))
+            counts[rows[kept]] = widened(part)[kept]
+            self._arrived.update(dict(zip(part.channels, part.valid[kept].sum(0), strict=True)))
+            self._next[rate_hz] += len(rows)
+
+    @property
+    def full(self) -> bool:
+        return all(self._next.get(rate, 0) >= len(counts) for rate, counts in self._counts.items())
+
+    def lacking(self) -> list[str]:
+        """The channels that have a gap. Those of EMG share their packets, and so one name."""
+        names = [
+            name if rate_hz == SAMPLE_RATE_HZ else ANY_BOARD.group_of(name).name.upper()
+            for rate_hz, channels in by_rate(self._channels).items()
+            for name in channels
+            if self._arrived[name] < len(self._counts[rate_hz])
+        ]
+        return list(dict.fromkeys(names))
+
+    def recording(self) -> Recording:
+        return recording_of(self._channels, self._rows, self._counts)
