@@ -26,10 +26,11 @@ def click(button):
     QTest.mouseClick(button, Qt.MouseButton.LeftButton)
 
 
-def connect(window, device="virtual"):
+def connect(window, device="virtual", board="bracelet"):
+    window.connection.board.setCurrentText(board)
     window.connection.device.setCurrentText(device)
     click(window.connection.toggle)
-    until(lambda: window.connection.sensors.rowCount() == 6)
+    until(lambda: window.connection.sensors.rowCount() > 0)
 
 
 def let_pass(window, seconds):

@@ -12,15 +12,15 @@ from bracelet.fit import Electrode, Fit
 from bracelet.studio.session import Session
 from bracelet.studio.widgets import BLUE, GREEN, GREY, INK, RED, SKIN, column, label
 
-_ADVICE = "Keep the arm still while you adjust the band. Noise and hum are in LSB RMS."
+_ADVICE = "Keep the arm still while you adjust the band. Noise and hum are RMS, and QVAR's in LSB."
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _WIDTH, _HEIGHT = 860, 520
-_ACROSS, _UP, _PAD = 190, 145, 24
+_ACROSS, _UP, _PAD, _ASIDE = 190, 145, 24, 139
 _RECENT_FITS = 48  # six seconds, as a strong gesture can make an electrode seem loose for two
 
 
 class Band(QWidget):
-    """A section through the wrist."""
+    """A section through the arm. An electrode that is not in the ring is drawn inside it."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -37,10 +37,17 @@ class Band(QWidget):
         painter.drawEllipse(QPointF(), _ACROSS, _UP)
         places = self.fit.ring if self.fit else (None,) * len(QVAR)
         for number, electrode in enumerate(places):
-            self._paint_electrode(painter, number, len(places), electrode)
+            angle = math.tau * number / len(places)
+            x, y = math.sin(angle), -math.cos(angle)
+            pad = QPointF(_ACROSS * x, _UP * y)
+            aside = math.copysign(_ASIDE, x) if abs(x) > 0.1 else 0
+            self._paint(painter, str(number), electrode, pad, QPointF(aside, 62 * y - 12))
+        for electrode in self.fit.others if self.fit else ():
+            name = electrode.group.name.upper()
+            self._paint(painter, name, electrode, QPointF(0, -28), QPointF(0, 46))
 
-    def _paint_electrode(
-        self, painter: QPainter, number: int, count: int, electrode: Electrode | None
+    def _paint(
+        self, painter: QPainter, name: str, electrode: Electrode | None, pad: QPointF, away: QPointF
     ) -> None:
         def write(text: str, at: QPointF, colour: str, size: int, *, bold: bool = True) -> None:
             font = painter.font()
@@ -50,16 +57,13 @@ class Band(QWidget):
             painter.setPen(QColor(colour))
             painter.drawText(QRectF(at.x() - 130, at.y() - 16, 260, 32), _CENTRE, text)
 
-        angle = math.tau * number / count
-        x, y = math.sin(angle), -math.cos(angle)
-        pad, colour = QPointF(_ACROSS * x, _UP * y), _colour(electrode)
+        colour, caption = _colour(electrode), pad + away
         painter.setPen(QPen(QColor("white"), 3))
         painter.setBrush(QColor(colour))
-        painter.drawEllipse(pad, _PAD, _PAD)
-        write(str(number), pad, "white", 22)
-        caption = pad + QPointF(160 * x, 62 * y - 12)
+        painter.drawEllipse(pad, _PAD + 8 * (len(name) - 1), _PAD)
+        write(name, pad, "white", 22)
         if electrode:
-            write(electrode.quality, caption, colour, 20)
+            write(electrode.state, caption, colour, 20)
             write(electrode.levels, caption + QPointF(0, 24), INK, 15, bold=False)
         elif self.fit:
             write("not fitted", caption, colour, 20)

@@ -3,16 +3,15 @@
 import time
 from collections import deque
 
-import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QWidget
 
-from bracelet.channels import CHANNELS, SAMPLE_RATE_HZ
 from bracelet.client import Block, Gesture, Status
-from bracelet.standard import measured
+from bracelet.standard import rate_of
 from bracelet.studio.forearm import Forearm
 from bracelet.studio.session import Session
 from bracelet.studio.signals_plot import SignalsPlot
+from bracelet.studio.traces import Traces, traces_at
 from bracelet.studio.widgets import GREEN, GREY, Table, button, choice, column, label, row
 
 _SPAN_S = 6
@@ -28,8 +27,7 @@ class LivePage(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._time_s = np.zeros((_SPAN_S + 1) * SAMPLE_RATE_HZ)
-        self._counts = np.full((len(self._time_s), len(CHANNELS)), np.nan)
+        self._traces: dict[int, Traces] = {}
         self._offset_s = 0.0
         self._inferences = 0
         self.heard: deque[Gesture] = deque(maxlen=30)
@@ -70,13 +68,14 @@ class LivePage(QWidget):
         if device:
             self.plot.show_board(device.board)
         else:
-            self._counts[:] = np.nan
+            self._traces.clear()
             self.gate.clear()
 
     def _add_block(self, block: Block) -> None:
-        count = len(block.time_s)
-        self._time_s = np.concatenate([self._time_s[count:], block.time_s])
-        self._counts = np.concatenate([self._counts[count:], measured(block)])
+        for part in block.parts:
+            if (rate_hz := rate_of(part)) not in self._traces:
+                self._traces[rate_hz] = traces_at(rate_hz, _SPAN_S + 1)
+            self._traces[rate_hz].add(part)
         error_s = block.time_s[-1] - _BEHIND_S - time.monotonic() - self._offset_s
         self._offset_s += error_s if abs(error_s) > 1 else error_s / 10
         self.forearm.orientation.add(block)
@@ -103,7 +102,9 @@ class LivePage(QWidget):
             self.gate.setStyleSheet(f"color: {GREEN if is_open else GREY}")
 
     def _draw(self) -> None:
-        if self.isVisible() and self._session.device:
-            # Every other sample is as many points as the plot has pixels.
-            now_s = min(time.monotonic() + self._offset_s, self._time_s[-1])
-            self.plot.show_counts(self._time_s[::2], self._counts[::2], now_s)
+        if self.isVisible() and self._traces:
+            latest_s = max(traces.time_s[-1] for traces in self._traces.values())
+            now_s = min(time.monotonic() + self._offset_s, latest_s)
+            for rate_hz, traces in self._traces.items():
+                drawn = slice(None, None, traces.step)
+                self.plot.show_counts(traces.time_s[drawn], traces.counts[drawn], now_s, rate_hz)

@@ -35,7 +35,7 @@ class RecordPage(QWidget):
         self.redo = button("Redo the last", self._redo)
         self.stop = button("Stop", lambda: self._job and self._job.cancel())
         self.drawings, self.how, self.verdict = Drawings(), label(size_pt=12), label(wrap=True)
-        self.cue, self.plot, self.warning = CueLabel(), TakePlot(), FitWarning(session)
+        self.cue, self.plot, self.warning = CueLabel(), TakePlot(session), FitWarning(session)
         self.progress = Table("Gesture", "Takes")
         self.progress.setFixedWidth(260)
         self.gesture.setToolTip("Type a name to record a gesture of your own.")

@@ -13,6 +13,8 @@ from bracelet.errors import DeviceError, InputError
 from bracelet.fit import FitMeter
 from bracelet.model import Model
 from bracelet.progress import Progress, silent
+from bracelet.recorder import wearer_of
+from bracelet.standard import packets_lost
 from bracelet.studio.worker import Job, Worker
 from bracelet.waiting import first_of
 
@@ -50,9 +52,9 @@ class Session(QObject):
         """Connected, or on the way."""
         return self._connection is not None
 
-    def open(self, device: str, adapter: str | None) -> None:
+    def open(self, device: str, adapter: str | None, board: str | None = None) -> None:
         self.lost_packets = 0
-        self._connection = self.worker.start(self._run(device, adapter), self._on_closed)
+        self._connection = self.worker.start(self._run(device, adapter, board), self._on_closed)
         self.changed.emit()
 
     def close(self) -> None:
@@ -66,7 +68,8 @@ class Session(QObject):
 
     async def perform(self, gesture: str) -> None:
         if simulation := self.connected().simulation:
-            await simulation.play(self._wearer.take(gesture).samples)
+            take = self._wearer.take(gesture)
+            await simulation.play(take.samples, take.emg)
 
     async def install(self, model: Model, progress: Progress = silent) -> None:
         await teaching.install(self.connected(), model, progress=progress)
@@ -87,13 +90,14 @@ class Session(QObject):
         )
         self.changed.emit()
 
-    async def _run(self, name: str, adapter: str | None) -> None:
-        async with connect(name, adapter=adapter, simulation=SimulationOptions()) as device:
+    async def _run(self, name: str, adapter: str | None, board: str | None) -> None:
+        options = SimulationOptions()
+        async with connect(name, adapter=adapter, simulation=options, board=board) as device:
             if device.simulation:
                 await device.pair()  # it has no switch with which to open the window again
                 # A wearer who only moves when asked to would keep finding it asleep.
                 await device.configure(sleep_delay_s=0)
-                self._wearer = simulated_wearer(device.simulation.conditions)
+                self._wearer = wearer_of(device)
             self.device = device
             self.fit.emit(None)
             await self.describe()
@@ -104,7 +108,7 @@ class Session(QObject):
         meter = FitMeter()
         async with device.blocks((await device.status()).fitted_channels) as blocks:
             async for block in blocks:
-                self.lost_packets += sum(loss.packets for loss in block.losses)
+                self.lost_packets += packets_lost(block)
                 self.block.emit(block)
                 if fit := meter.add(block):
                     self.fit.emit(fit)

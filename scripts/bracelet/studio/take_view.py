@@ -4,9 +4,11 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
-from bracelet.channels import SAMPLE_RATE_HZ
+from bracelet.channels import EMG_RATE_HZ, SAMPLE_RATE_HZ
 from bracelet.data import TAKE_S
+from bracelet.model.quality import EmgQualityMeter
 from bracelet.recorder import Take
+from bracelet.studio.session import Session
 from bracelet.studio.signals_plot import SignalsPlot
 from bracelet.studio.widgets import GREEN, GREY, RED
 
@@ -25,11 +27,20 @@ class CueLabel(QLabel):
 
 
 class TakePlot(SignalsPlot):
-    def __init__(self) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__(electrodes_only=True)
+        self._session = session
         self.show_span(0, TAKE_S)
+        session.changed.connect(self._follow_board)
+
+    def _follow_board(self) -> None:
+        if device := self._session.device:
+            self.show_board(device.board)
 
     def show_take(self, take: Take) -> None:
         time_s = np.arange(len(take.samples)) / SAMPLE_RATE_HZ
         self.show_span(0, time_s[-1])
         self.show_counts(time_s, take.samples.astype(float))
+        if take.emg is not None:
+            clean = EmgQualityMeter().put(take.emg).astype(float)
+            self.show_counts(np.arange(len(clean)) / EMG_RATE_HZ, clean, rate_hz=EMG_RATE_HZ)

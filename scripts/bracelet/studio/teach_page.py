@@ -38,7 +38,7 @@ class TeachPage(QWidget):
         self.open = button("Install one from a file…", self._open)
         self.unknown = QWidget()
         self.unknown.setLayout(row(_UNKNOWN, self.open, None))
-        self.warning, self.cue, self.plot = FitWarning(session), CueLabel(), TakePlot()
+        self.warning, self.cue, self.plot = FitWarning(session), CueLabel(), TakePlot(session)
         self.verdict = label(size_pt=12, wrap=True)
         self.verdict.setMinimumHeight(3 * self.verdict.fontMetrics().height())
         self.taught = Table("Taught gestures")

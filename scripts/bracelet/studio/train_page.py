@@ -13,11 +13,12 @@ from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
 from bracelet import evaluation, training
+from bracelet.boards import BRACELET
 from bracelet.data import load_dataset
 from bracelet.data.writing import person_folder
 from bracelet.evaluation.report import draw_confusion, summary_rows
 from bracelet.files import check_writable
-from bracelet.model import Model, load_model
+from bracelet.model import Model, default_model
 from bracelet.plots import new_figure, png
 from bracelet.studio.session import Session
 from bracelet.studio.widgets import Table, button, column, label, row
@@ -69,10 +70,9 @@ class TrainPage(QWidget):
 
     def _calibrate(self) -> Outcome:
         folder = person_folder(self._session.dataset, self._session.person)
-        recordings, general = (
-            load_dataset(folder, progress=self._report),
-            self.model or self._session.model or load_model(),
-        )
+        recordings = load_dataset(folder, progress=self._report)
+        board = self._session.device.board if self._session.device else BRACELET
+        general = self.model or self._session.model or default_model(board.name)
         model = training.calibrate(general, recordings, progress=self._report).model
         return model, evaluation.preview_calibration(general, recordings, progress=self._report)
 

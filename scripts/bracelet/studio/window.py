@@ -8,6 +8,8 @@ from pathlib import Path
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication, QTabWidget, QWidget
 
+from bracelet.boards import BRACELET
+from bracelet.connecting import simulated_board
 from bracelet.errors import MissingError
 from bracelet.studio.connect_page import ConnectPage
 from bracelet.studio.fit_page import FitPage
@@ -22,7 +24,11 @@ from bracelet.studio.widgets import RED, button, column, label, row
 
 class Window(QWidget):
     def __init__(
-        self, dataset: Path, device: str | None = None, adapter: str | None = None
+        self,
+        dataset: Path,
+        device: str | None = None,
+        adapter: str | None = None,
+        board: str | None = None,
     ) -> None:
         super().__init__(windowTitle="QVAR Bracelet Studio")
         self.session = session = Session(dataset)
@@ -54,6 +60,7 @@ class Window(QWidget):
         self.resize(1240, 700)
         self.train.installed.connect(self._show_live)
         self.connection.adapter.setText(adapter or "")
+        self.connection.board.setCurrentText(board or BRACELET.name)
         if device:
             self.connection.device.setCurrentText(device)
             self.connection.connect_or_disconnect()
@@ -72,14 +79,17 @@ class Window(QWidget):
         super().closeEvent(event)
 
 
-def run(dataset: Path, device: str | None = None, adapter: str | None = None) -> None:
+def run(
+    dataset: Path, device: str | None = None, adapter: str | None = None, board: str | None = None
+) -> None:
     """Until the window is closed."""
+    board = simulated_board(device or "virtual", board)
     # Without a display, Qt would abort the process.
     displays = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(map(os.environ.get, displays)):
         raise MissingError("There is no display. In a terminal, use `bracelet record` instead.")
     application = QApplication([])
-    window = Window(dataset, device, adapter)
+    window = Window(dataset, device, adapter, board)
     signal.signal(signal.SIGINT, lambda *_: window.close())
     window.show()
     application.exec()

@@ -17,10 +17,10 @@ def spoil_the_next_take(body):
         await body.sleep(1)
         body.air.lose_notifications(2)  # one of them might be a gesture
 
-    async def play(samples):
+    async def play(*signals):
         del body.play
         body.losing = asyncio.create_task(lose())
-        return await body.play(samples)
+        return await body.play(*signals)
 
     body.play = play
 

@@ -17,6 +17,7 @@ def studio(
         str | None, typer.Option("--device", "-d", help="Connect at once, such as to virtual.")
     ] = None,
     adapter: options.Adapter = None,
+    board: options.Board = None,
     as_json: options.Json = False,
 ) -> None:
     """Open the window for fitting the band, watching, teaching, recording and training.
@@ -25,6 +26,6 @@ def studio(
     """
     from bracelet.errors import require
 
-    require("bracelet.studio.window", extra="studio").run(dataset, device, adapter)
+    require("bracelet.studio.window", extra="studio").run(dataset, device, adapter, board)
     if as_json:
         output.print_json({"dataset": dataset})
