@@ -17,6 +17,7 @@ def bonds(
     device: options.Device = "ble",
     adapter: options.Adapter = None,
     as_json: options.Json = False,
+    board: options.Board = None,
 ) -> None:
     """Show how many hosts a bracelet trusts, pair with it, or make it forget them.
 
@@ -27,7 +28,7 @@ def bonds(
     from bracelet.update import Bonds, clear_bonds, read_bonds
 
     async def run() -> Bonds:
-        async with connected(device, adapter) as bracelet:
+        async with connected(device, adapter, board=board) as bracelet:
             if pair:
                 await bracelet.pair()
             before = await read_bonds(bracelet)

@@ -76,6 +76,7 @@ def run(
     count: Annotated[int | None, typer.Option(min=1, help="Stop after so many.")] = None,
     speed: options.Speed = 1.0,
     as_json: options.Json = False,
+    board: options.Board = None,
 ) -> None:
     """Send keys to this computer's focused window, until Ctrl-C.
 
@@ -97,7 +98,7 @@ def run(
                 return
 
     async def serve() -> None:
-        async with connected(device, adapter, speed=speed) as bracelet:
+        async with connected(device, adapter, speed=speed, board=board) as bracelet:
             with stop_on_interrupt() as stop:
                 await first_of(forward(bracelet), stop.wait())
 
@@ -118,6 +119,7 @@ def push(
         bool | None,
         typer.Option(help="Type only after three brisk shakes of the wrist.", show_default=False),
     ] = None,
+    board: options.Board = None,
 ) -> None:
     """Store a profile on the bracelet, which makes it a Bluetooth keyboard.
 
@@ -131,7 +133,7 @@ def push(
     encode_bindings(loaded, layout)  # to refuse them before connecting
 
     async def send() -> tuple[tuple[str, ...], bool]:
-        async with connected(device, adapter) as bracelet:
+        async with connected(device, adapter, board=board) as bracelet:
             if wake_gesture is not None:
                 await bracelet.configure(wake_gesture=wake_gesture)
             wakes = (await bracelet.settings()).wake_gesture
@@ -160,7 +162,10 @@ def push(
 
 @keys.command()
 def clear(
-    device: options.Device = "ble", adapter: options.Adapter = None, as_json: options.Json = False
+    device: options.Device = "ble",
+    adapter: options.Adapter = None,
+    as_json: options.Json = False,
+    board: options.Board = None,
 ) -> None:
     """Remove the bracelet's bindings, so that it is a keyboard no longer.
 
@@ -170,7 +175,7 @@ def clear(
     from bracelet.keys import clear_bindings
 
     async def send() -> None:
-        async with connected(device, adapter) as bracelet:
+        async with connected(device, adapter, board=board) as bracelet:
             await clear_bindings(bracelet)
 
     asyncio.run(send())
