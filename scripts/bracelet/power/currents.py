@@ -9,6 +9,8 @@ from bracelet.power.tally import BATTERY_MAH
 
 SENSOR_MA = {"off": 0.0026, "watching": 0.020, "sampling": 0.205, "with_gyro": 0.665}
 """The LSM6DSV16X at 1.8 V. QVAR adds 15 µA."""
+CONVERTER_MA = {"off": 0.004, "watching": 0.7, "sampling": 3.3}
+"""The ADS1298 at 3 V, from the battery through an LDO; it stands by while watching. Assumed."""
 
 # The nRF5340's figures are for 3 V. Its DC/DC converters draw the same power from 1.8 V (assumed).
 _FROM_3_V = 3 / 1.8
@@ -65,6 +67,10 @@ class Activity:
     radio_s: float | None = None
     """Measured on the modelled radio. Without it, assumed from the events and packets."""
     qvar_samples: float = 0
+    converter: dict[str, float] = field(default_factory=dict)
+    """The share of the time in each mode, on a board with EMG."""
+    conversions: float = 0
+    """Each is assumed to cost the processor as much as an I2C transfer."""
 
 
 @dataclass(frozen=True)
@@ -87,7 +93,7 @@ class Estimate:
         )
         drivers = (
             rates.wake_ups * _WAKE_UP_INSTRUCTIONS * _CYCLES_PER_INSTRUCTION
-            + rates.transfers * transfer_cycles
+            + (rates.transfers + rates.conversions) * transfer_cycles
         )
         computing = rates.computing_cycles + rates.instructions * _CYCLES_PER_INSTRUCTION
         on_air = (
@@ -106,6 +112,9 @@ class Estimate:
             "idle": _IDLE_MA[rates.clock_mhz],
         }
         items = {item: ma * _TO_BATTERY for item, ma in supplied_ma.items()}
+        if rates.converter:
+            shares = rates.converter.items()
+            items["EMG converter"] = sum(CONVERTER_MA[mode] * share for mode, share in shares)
         items["regulators"] = _REGULATORS_MA
         total_ma = sum(items.values())
         per_sample = rates.transfers / rates.qvar_samples if rates.qvar_samples else None

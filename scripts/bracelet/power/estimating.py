@@ -11,11 +11,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from bracelet import firmware
+from bracelet.boards import BRACELET
 from bracelet.bodies import SimulationOptions, simulate
 from bracelet.channels import SAMPLE_RATE_HZ
 from bracelet.client import Status
 from bracelet.core import lib
-from bracelet.power.currents import SENSOR_MA
+from bracelet.power.currents import CONVERTER_MA, SENSOR_MA
 from bracelet.power.currents import Activity as Activity
 from bracelet.power.currents import Estimate as Estimate
 from bracelet.power.phases import STATES, bring_into
@@ -42,7 +43,7 @@ def activity_between(before: Status, after: Status) -> Activity:
     packets = (after.packets_sent - before.packets_sent) / seconds
     sent = packets + (after.gestures - before.gestures) / seconds
     events = 1e3 / after.connection_interval_ms
-    return Activity(
+    rates = Activity(
         sensors=modes,
         wake_ups=rate("wakeups"),
         transfers=rate("bus_transfers"),
@@ -51,6 +52,14 @@ def activity_between(before: Status, after: Status) -> Activity:
         connection_events=min(events, events / (1 + after.connection_latency) + sent),
         advertisements=_ADVERTISEMENTS,
         qvar_samples=0 if modes["watching"] else rate("samples_read"),
+    )
+    if not (before.converter and after.converter):
+        return rates
+    a, b = before.converter, after.converter
+    return dataclasses.replace(
+        rates,
+        converter={mode: (b.mode_s[mode] - a.mode_s[mode]) / seconds for mode in CONVERTER_MA},
+        conversions=(b.samples_read - a.samples_read) / seconds,
     )
 
 
@@ -67,13 +76,20 @@ def _with_measurements(state: str, rates: Activity) -> Activity:
 async def estimate(
     *, seconds: float = 30.0, options: SimulationOptions | None = None, progress: Progress = silent
 ) -> list[Estimate]:
-    """Run native_sim through each state. While it recognises, the wearer keeps making gestures."""
-    activities = {"advertising": Activity(advertisements=_ADVERTISEMENTS)}
+    """Run native_sim through each state. While it recognises, the wearer keeps making gestures.
+
+    Another board borrows the bracelet's instructions and radio time, and so has no `streaming`.
+    """
     options = options or SimulationOptions()
     if not options.executable:
-        built = firmware.build("native_sim", model=options.model, progress=progress)
+        built = firmware.build(
+            "native_sim", board=options.board, model=options.model, progress=progress
+        )
         options = dataclasses.replace(options, executable=built.executable)
+    activities = {}
     for state in STATES[1:]:
+        if state == "streaming" and options.board != BRACELET.name:
+            continue
         chosen = dataclasses.replace(options, speed=math.inf, performing=state == "recognising")
         async with simulate("native_sim", chosen) as body, bring_into(state, body) as bracelet:
             assert bracelet
@@ -82,6 +98,9 @@ async def estimate(
             before = await bracelet.status()
             await body.sleep(seconds)
             activities[state] = activity_between(before, await bracelet.status())
+    idle = activities["connected"]
+    alone = Activity(idle.sensors, advertisements=_ADVERTISEMENTS, converter=idle.converter)
+    activities = {"advertising": alone} | activities
     return [Estimate.of(name, _with_measurements(name, each)) for name, each in activities.items()]
 
 

@@ -88,36 +88,49 @@ def analyze(
 
 
 @power.command()
-def estimate(as_json: options.Json = False) -> None:
+def estimate(
+    board: options.Board = None,
+    model: options.ModelFile = None,
+    reader_ma: Annotated[
+        float | None, typer.Option(help="Add an object reader of this current. Published: 60.")
+    ] = None,
+    grasps_per_hour: Annotated[
+        float | None, typer.Option(help="How often it is woken; 60 by default.")
+    ] = None,
+    reader_seconds: Annotated[
+        float | None, typer.Option(help="For how long, as in the devicetree; 1.5 by default.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
     """Estimate the current from what the firmware does on native_sim.
 
-    Example: bracelet power estimate
+    Example: bracelet power estimate --reader-ma 60 --grasps-per-hour 100
     """
-    from bracelet.power import day_ma, estimate, prototype_estimates
-    from bracelet.power.tally import BATTERY_MAH
+    from bracelet import SimulationOptions
+    from bracelet.boards import BRACELET, board_named
+    from bracelet.cli import power_tables
+    from bracelet.power import Reader, day_ma, estimate, estimate_reader, prototype_estimates
 
+    told = {
+        "current_ma": reader_ma,
+        "grasps_per_hour": grasps_per_hour,
+        "on_time_s": reader_seconds,
+    }
+    given = {name: value for name, value in told.items() if value is not None}
+    reader = Reader(**given) if given else None
+    simulation = SimulationOptions(model=model, board=board_named(board or BRACELET.name).name)
     with output.progress() as progress:
-        ours, theirs = asyncio.run(estimate(progress=progress)), prototype_estimates()
-    mean_ma = day_ma(ours)
-    per_sample = next(each.transfers_per_sample for each in ours if each.name == "recognising")
+        ours = asyncio.run(estimate(options=simulation, progress=progress))
+    theirs, mean_ma = prototype_estimates(), day_ma(ours)
+    listening = next(each for each in ours if each.name == "recognising")
+    woken = estimate_reader(reader, listening.total_ma) if reader else None
     if as_json:
-        day = {"day_ma": mean_ma, "transfers_per_sample": per_sample}
-        output.print_json({"estimated": True, "states": ours, "prototype": theirs, **day})
+        day = {"day_ma": mean_ma, "transfers_per_sample": listening.transfers_per_sample}
+        states = {"states": ours, "prototype": theirs}
+        output.print_json({"estimated": True, **states, **day, "reader": woken})
         return
     for group in (ours[:4], ours[4:], theirs):  # all in one table would not fit a terminal
-        rows = {
-            item: [f"{each.items_ma[item]:.3f}" for each in group] for item in group[0].items_ma
-        }
-        rows["total"] = [f"{each.total_ma:.3f}" for each in group]
-        rows["hours on 75 mAh"] = [f"{each.battery_h:.0f}" for each in group]
-        if group is theirs:
-            rows["measured"] = [str(each.measured_ma) for each in group]
-        headings = ("Estimated mA", *(each.name for each in group))
-        output.print_table(headings, ((title, *cells) for title, cells in rows.items()))
-        output.console.print()
-    output.console.print(
-        f"A day as a keyboard, with 100 wakes of 30 s: {mean_ma:.3f} mA, or "
-        f"{BATTERY_MAH / mean_ma / 24:.0f} days. "
-        f"A QVAR sample takes {per_sample:.2f} I2C transfers.\n"
-        "These are estimates, from counters, emulators and datasheets. No meter was used."
-    )
+        power_tables.print_states(group)
+    if reader and woken:
+        power_tables.print_reader(reader, woken)
+    power_tables.print_day(mean_ma, listening.transfers_per_sample)
