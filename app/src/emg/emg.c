@@ -80,10 +80,14 @@ static int sample(void)
 	return error ?: ads1298_standby(converter);
 }
 
-/* Until it is needed. Returns whether it has powered down meanwhile. */
+/*
+ * Until it is needed. While recognition sleeps, that may be at any movement, so it stands by for a
+ * while. Returns whether it has powered down.
+ */
 static bool rest(void)
 {
-	k_timepoint_t until = sys_timepoint_calc(K_SECONDS(CONFIG_BRACELET_EMG_STANDBY_S));
+	k_timepoint_t until =
+		sys_timepoint_calc(K_SECONDS(sensors_asleep() ? CONFIG_BRACELET_EMG_STANDBY_S : 0));
 
 	note_mode(STANDING_BY);
 	watchdog_pause(&watchdog);

@@ -9,6 +9,8 @@
 
 #include <qb/recognizer.h>
 
+#include "board.h"
+#include "emg/emg.h"
 #include "events/events.h"
 #include "inference/inference.h"
 #include "priorities.h"
@@ -19,6 +21,7 @@ LOG_MODULE_REGISTER(recognition);
 
 #define PERIOD_MS 16
 #define NEVER     INT64_MAX
+#define WITH_EMG  IS_ENABLED(CONFIG_BRACELET_EMG)
 
 BUILD_ASSERT(QB_SELF_TEST_MAX_OUTPUTS >= QB_MAX_LABELS + 1);
 
@@ -31,6 +34,7 @@ static const uint8_t *loaded;
 static enum qb_model_result refusal = QB_MODEL_CORRUPT; /* why none is loaded */
 static struct qb_model model;
 static struct qb_recognizer recognizer;
+static struct qb_emg_history emg_history;
 static struct {
 	struct qb_self_test_request request;
 	struct qb_self_test_result result;
@@ -46,7 +50,15 @@ enum qb_model_result recognition_load(const uint8_t *tflite, size_t size)
 	enum qb_model_result result =
 		qb_model_parse(&candidate, file, tflite ? size : inference_builtin_model_size);
 
+	/* A bracelet that lacks a model's sensor takes it, and says that the sensor is missing. */
+	if (WITH_EMG && tflite && result == QB_MODEL_OK &&
+	    qb_model_channels(&candidate) & ~BOARD_CHANNELS) {
+		result = QB_MODEL_OTHER_BOARD;
+	}
 	k_mutex_lock(&lock, K_FOREVER);
+	if (WITH_EMG) {
+		recognizer.emg = &emg_history;
+	}
 	if (result == QB_MODEL_OK) {
 		result = inference_load(file, &candidate);
 	}
@@ -112,7 +124,7 @@ static enum qb_recognition_state state(void)
 		return refusal == QB_MODEL_ARENA_TOO_SMALL ? QB_RECOGNITION_ARENA_TOO_SMALL
 							   : QB_RECOGNITION_BAD_MODEL;
 	}
-	if (model.header.window.channels & ~sensors_available()) {
+	if (qb_model_channels(&model) & ~(sensors_available() | (WITH_EMG ? emg_available() : 0))) {
 		return QB_RECOGNITION_MISSING_SENSOR;
 	}
 	if (!atomic_get(&wanted)) {
@@ -147,12 +159,12 @@ static void run_self_test(void)
 	}
 }
 
-static void recognise(uint16_t channels)
+static void recognise(uint32_t channels)
 {
 	struct qb_frame frame;
 	struct qb_gesture gesture;
 
-	while (sensors_take_frame(channels, &frame)) {
+	while (WITH_EMG ? emg_take_frame(channels, &frame) : sensors_take_frame(channels, &frame)) {
 		if (qb_recognizer_put(&recognizer, &frame, inference_input()) &&
 		    qb_recognizer_decide(&recognizer, inference_invoke(), &gesture) &&
 		    !sensors_masked()) {
@@ -164,9 +176,9 @@ static void recognise(uint16_t channels)
 /* Does what is due. Returns when something will be again. */
 static int64_t work(int64_t now_ms)
 {
-	static uint16_t requested;
+	static uint32_t requested;
 	static bool listening;
-	const uint16_t channels = loaded && atomic_get(&wanted) ? model.header.window.channels : 0;
+	const uint32_t channels = loaded && atomic_get(&wanted) ? qb_model_channels(&model) : 0;
 
 	if (channels != requested) {
 		requested = channels;

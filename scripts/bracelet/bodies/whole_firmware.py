@@ -4,11 +4,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bracelet import firmware
+from bracelet.boards import board_named
 from bracelet.bodies.lockstep import LOG, Lockstep, Verb
 from bracelet.bodies.simulation import Fault, SimulationOptions
 from bracelet.bodies.timekeeper import Timekeeper
-from bracelet.channels import SAMPLE_RATE_HZ, Samples
-from bracelet.errors import DeviceError
+from bracelet.channels import EMG, QVAR, SAMPLE_RATE_HZ, EmgSamples, Samples
+from bracelet.controls import CONVERTER, ReaderPin
+from bracelet.errors import DeviceError, InputError
 
 FIRST_RESET_STATUS = 100
 """A reset ends the program, with this plus its cause."""
@@ -27,7 +29,9 @@ def executable_for(target: str, options: SimulationOptions) -> Path:
     if options.executable:
         return options.executable
     # Not in a thread, so that Ctrl-C reaches the build and ends it.
-    built = firmware.build(target, model=options.model, progress=options.progress)
+    built = firmware.build(
+        target, board=options.board, model=options.model, progress=options.progress
+    )
     assert built.executable
     return built.executable
 
@@ -39,26 +43,36 @@ class WholeFirmware(Timekeeper):
         super().__init__(options.speed, options.conditions)
         self.folder = folder
         """It holds flash.bin and firmware.log."""
+        self.board = board_named(options.board)
         self._executable = executable
-        self._rest = None if options.counting else options.rest_samples()
-        self._drifts = dict(enumerate(options.drifts))
+        self._options = options
+        names = dict(enumerate(QVAR)) | {CONVERTER: EMG[0]}
+        self._fitted = {number for number, name in names.items() if name in self.board.channels}
+        self._drifts = {n: drift for n, drift in enumerate(options.drifts) if n in self._fitted}
         self._faults = dict(options.faults)
 
-    async def play(self, samples: Samples) -> float:
+    async def play(self, samples: Samples, emg: EmgSamples | None = None) -> float:
         if not len(samples):
             return await self.time_s()
-        return self._request(Verb.PLAY, payload=samples.tobytes())[0] / SAMPLE_RATE_HZ
+        start = self._request(Verb.PLAY, payload=samples.tobytes())[0]
+        if emg is not None and len(emg) and CONVERTER in self._fitted:
+            self._request(Verb.PLAY, sensor=CONVERTER, payload=emg.astype("<i4").tobytes())
+        return start / SAMPLE_RATE_HZ
 
     async def time_s(self) -> float:
         return self.process.time_us / 1e6
 
+    async def reader(self) -> ReaderPin:
+        pulses, rose_us, fell_us = self._request(Verb.READER)
+        return ReaderPin(pulses, rose_us / 1e6, fell_us / 1e6)
+
     async def set_drift(self, sensor: int, drift: float) -> None:
-        self._drifts[sensor] = drift
         self._request(Verb.DRIFT, round(drift * 1e6), sensor)
+        self._drifts[sensor] = drift
 
     async def set_fault(self, sensor: int, fault: Fault) -> None:
-        self._faults[sensor] = Fault.NONE if fault in (Fault.RESET, Fault.HUNG) else fault
         self._request(Verb.FAULT, list(Fault).index(fault), sensor)
+        self._faults[sensor] = Fault.NONE if fault in (Fault.RESET, Fault.HUNG) else fault
 
     def emulator_counts(self, sensor: int) -> EmulatorCounts:
         return EmulatorCounts(*self._request(Verb.COUNTS, sensor=sensor))
@@ -68,10 +82,13 @@ class WholeFirmware(Timekeeper):
         self._request(Verb.HALT, round(seconds * 1e6))
 
     async def _set_up_sensors(self) -> None:
-        if self._rest is None:
-            self._request(Verb.COUNT)
+        if self._options.counting:
+            for sensor in self._fitted & {0, CONVERTER}:
+                self._request(Verb.COUNT, sensor=sensor)
         else:
-            self._request(Verb.REST, payload=self._rest.tobytes())
+            self._request(Verb.REST, payload=self._options.rest_samples().tobytes())
+            if CONVERTER in self._fitted and (emg := self._options.rest_emg_samples()) is not None:
+                self._request(Verb.REST, sensor=CONVERTER, payload=emg.astype("<i4").tobytes())
         for sensor, drift in self._drifts.items():
             await self.set_drift(sensor, drift)
         for sensor, fault in self._faults.items():
@@ -80,6 +97,8 @@ class WholeFirmware(Timekeeper):
     def _request(
         self, verb: Verb, value: int = 0, sensor: int = 0, payload: bytes = b""
     ) -> list[int]:
+        if sensor not in self._fitted:
+            raise InputError(f"The {self.board.name} board has no sensor {sensor}.")
         try:
             return self.process.request(verb, value, sensor, payload)
         except EOFError:

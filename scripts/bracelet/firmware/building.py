@@ -7,13 +7,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from bracelet.boards import BRACELET, board_named
 from bracelet.core import lib
 from bracelet.errors import InputError
 from bracelet.firmware.configuration import BOARDS, Configuration, kconfig_path
 from bracelet.firmware.images import default_folder, open_build
 from bracelet.firmware.west import LOG, west_build
 from bracelet.firmware.workspace import find_checkout
-from bracelet.model import load_model
+from bracelet.model import default_model, load_model
 from bracelet.progress import Progress, silent
 
 _STALE_AFTER_S = 3600
@@ -92,7 +93,14 @@ def build(
 
 def _checked_model(path: Path | None, configuration: Configuration) -> bytes:
     """Loading it checks its operators."""
-    model = load_model(path)
+    model = load_model(path) if path else default_model(configuration.board_name)
+    board = board_named(configuration.board_name)
+    more_sensors = configuration.sensors and board != BRACELET  # than the EMG board's one
+    if path and not more_sensors and (lacking := set(model.channels) - set(board.channels)):
+        raise InputError(
+            f"{path} needs {', '.join(sorted(lacking))}, which the {board.name} board does not "
+            "have. Build for the board that it was trained on."
+        )
     default = "n" if configuration.minimal else "y"
     more = configuration.settings.get("CONFIG_BRACELET_MORE_KERNELS", default) == "y"
     if model.native.extended and not more:

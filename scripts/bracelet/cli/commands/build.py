@@ -13,6 +13,7 @@ app = typer.Typer()
 @app.command(rich_help_panel=options.FIRMWARE)
 def build(
     target: options.Target = "bracelet",
+    board: options.Board = None,
     model: options.ModelFile = None,
     debug: Annotated[bool, typer.Option("--debug", help="Add assertions and full logs.")] = False,
     minimal: Annotated[
@@ -41,6 +42,7 @@ def build(
     with output.progress() as progress:
         result = firmware.build(
             target,
+            board=board,
             model=model,
             debug=debug,
             minimal=minimal,

@@ -12,6 +12,7 @@ app = typer.Typer()
 @app.command(rich_help_panel=options.FIRMWARE)
 def flash(
     target: options.Target = "bracelet",
+    board: options.Board = None,
     build_dir: options.BuildDir = None,
     tool: Annotated[str | None, typer.Option(help="nrfutil, jlink or pyocd.")] = None,
     serial: Annotated[str | None, typer.Option(help="Which of several probes.")] = None,
@@ -27,7 +28,7 @@ def flash(
     """
     from bracelet import firmware, flashing
 
-    plan = flashing.make_plan(firmware.open_build(target, build_dir))
+    plan = flashing.make_plan(firmware.open_build(target, build_dir, board=board))
     probe = None if dry_run else flashing.choose_probe(tool, serial)
     if probe:
         with output.progress() as progress:

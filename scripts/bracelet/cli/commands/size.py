@@ -12,6 +12,7 @@ app = typer.Typer()
 @app.command(rich_help_panel=options.FIRMWARE)
 def size(
     target: options.Target = "bracelet",
+    board: options.Board = None,
     build_dir: options.BuildDir = None,
     max_flash: Annotated[int | None, typer.Option(help="The application's budget, KiB.")] = None,
     max_ram: Annotated[int | None, typer.Option(help="The application's budget, KiB.")] = None,
@@ -23,7 +24,7 @@ def size(
     """
     from bracelet import firmware
 
-    build = firmware.open_build(target, build_dir)
+    build = firmware.open_build(target, build_dir, board=board)
     sizes, usual = firmware.measure(build), firmware.budget(build)
     flash = usual.flash_bytes if max_flash is None else max_flash * 1024
     ram = usual.ram_bytes if max_ram is None else max_ram * 1024

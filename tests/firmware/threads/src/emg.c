@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include <drivers/ads1298_emul.h>
+#include <drivers/lsm6dsv16x_qvar_emul.h>
 #include <zephyr/drivers/gpio/gpio_emul.h>
 #include <zephyr/ztest.h>
 
@@ -28,6 +29,13 @@ static void count_sample(const struct qb_emg_sample *sample)
 static const int32_t *one_lead_off(uint64_t index)
 {
 	static const int32_t values[QB_EMG_COUNT] = {[3] = 0x7fffff};
+
+	return values;
+}
+
+static const int16_t *still(uint64_t index)
+{
+	static const int16_t values[QB_CHANNEL_COUNT] = {0, 0, 16000};
 
 	return values;
 }
@@ -108,7 +116,7 @@ ZTEST(emg, test_every_sample_is_read_once_and_timed_on_the_sensors_clock)
 		k_sleep(K_SECONDS(3));
 		zassert_between_inclusive((uint32_t)sensors_time_us() - last.time_us, 0, 2100);
 	}
-	zassert_within(received, 4420, 90);
+	zassert_within(received, 4357, 3);
 	zassert_equal(skips, 0);
 	zassert_equal(status().samples_missed, before.samples_missed);
 }
@@ -128,17 +136,25 @@ ZTEST(emg, test_samples_that_a_busy_processor_misses_are_counted)
 	zassert_equal(status().samples_missed - missed, ads1298_emul_counts(emul).lost - lost);
 }
 
-ZTEST(emg, test_it_stands_by_and_then_powers_down_and_wakes_from_both)
+ZTEST(emg, test_it_powers_down_as_soon_as_nobody_listens)
 {
-	k_sleep(K_SECONDS(CONFIG_BRACELET_EMG_STANDBY_S));
+	zassert_within(ms_until_a_frame(QB_EMG_CHANNELS), 310, 5);
+	sensors_request_frames(0);
+	k_msleep(5);
 	zassert_equal(ads1298_emul_power(emul), ADS1298_EMUL_DOWN);
 	zassert_equal(status().mode, QB_SENSOR_MODE_OFF);
-	zassert_within(ms_until_a_frame(QB_EMG_CHANNELS), 310, 5);
+}
 
-	sensors_request_frames(0);
-	k_sleep(K_SECONDS(CONFIG_BRACELET_EMG_STANDBY_S - 1));
+ZTEST(emg, test_while_recognition_sleeps_it_stands_by_for_a_while)
+{
+	zbus_chan_pub(&settings_channel, &(struct qb_settings){.sleep_delay_s = 2}, K_FOREVER);
+	lsm6dsv16x_emul_set_signal(still);
+	sensors_request_frames(QB_EMG_CHANNELS);
+	k_sleep(K_SECONDS(CONFIG_BRACELET_EMG_STANDBY_S));
 	zassert_equal(ads1298_emul_power(emul), ADS1298_EMUL_STANDBY);
 	zassert_within(ms_until_a_frame(QB_EMG_CHANNELS), 24, 2);
+	k_sleep(K_SECONDS(CONFIG_BRACELET_EMG_STANDBY_S + 5));
+	zassert_equal(ads1298_emul_power(emul), ADS1298_EMUL_DOWN);
 }
 
 ZTEST(emg, test_only_a_mixed_model_has_the_imu_sample)
