@@ -87,7 +87,7 @@ def _plots(evaluations: Sequence[Evaluation]) -> Figure:
                 f"{sensitivity:g}", place, (4, 4), textcoords="offset points", size=8
             )
         latencies_ms = 1e3 * np.array(each.total.latencies_s)
-        axes["b"].hist(latencies_ms, 1e3 * np.linspace(*IN_TIME_S, 17), alpha=0.6)
+        axes["b"].hist(latencies_ms, list(1e3 * np.linspace(*IN_TIME_S, 17)), alpha=0.6)
     axes["a"].set(xlabel="Look-alikes taken (%)", ylabel="Grasps missed (%)")
     axes["a"].set_title("By sensitivity; the chosen one is ringed", size=10)
     axes["a"].legend()
