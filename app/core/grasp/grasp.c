@@ -104,6 +104,11 @@ bool qb_grasp_put(struct qb_grasp *grasp, const struct qb_model_header *header, 
 	return hop ? frame % hop == 0 : grasp->moving_frames == QB_GRASP_SINGLE_FRAMES;
 }
 
+bool qb_grasp_is_release(const struct qb_model *model, const struct qb_gesture *gesture)
+{
+	return model->header.flags & QB_MODEL_GRASP && gesture->label == QB_GRASP_RELEASED;
+}
+
 bool qb_grasp_owes(const struct qb_grasp *grasp)
 {
 	return grasp->release_due || grasp->next_confidence;

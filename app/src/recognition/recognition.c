@@ -7,6 +7,7 @@
 #include <zephyr/kernel.h>
 #include <zephyr/logging/log.h>
 
+#include <qb/reader.h>
 #include <qb/recognizer.h>
 
 #include "board.h"
@@ -14,19 +15,21 @@
 #include "events/events.h"
 #include "inference/inference.h"
 #include "priorities.h"
+#include "reader/reader.h"
 #include "sensors/sensors.h"
 #include "watchdog/watchdog.h"
 
 LOG_MODULE_REGISTER(recognition);
 
-#define PERIOD_MS 16
-#define NEVER     INT64_MAX
-#define WITH_EMG  IS_ENABLED(CONFIG_BRACELET_EMG)
+#define PERIOD_MS   16
+#define NEVER       INT64_MAX
+#define WITH_EMG    IS_ENABLED(CONFIG_BRACELET_EMG)
+#define WITH_READER IS_ENABLED(CONFIG_BRACELET_READER)
 
 BUILD_ASSERT(QB_SELF_TEST_MAX_OUTPUTS >= QB_MAX_LABELS + 1);
 
 static K_SEM_DEFINE(changed, 0, 1);
-static atomic_t wanted;
+static atomic_t subscribed, paused;
 
 /* Guards all that follows, and the inference engine. */
 static K_MUTEX_DEFINE(lock);
@@ -118,6 +121,13 @@ size_t recognition_self_test_result(struct qb_self_test_result *result)
 	return size;
 }
 
+/* A grasp detector drives the reader with no central. */
+static bool wanted(void)
+{
+	return loaded && (atomic_get(&subscribed) ||
+			  (WITH_READER && qb_reader_driven_by(&model) && !atomic_get(&paused)));
+}
+
 static enum qb_recognition_state state(void)
 {
 	if (!loaded) {
@@ -127,7 +137,7 @@ static enum qb_recognition_state state(void)
 	if (qb_model_channels(&model) & ~(sensors_available() | (WITH_EMG ? emg_available() : 0))) {
 		return QB_RECOGNITION_MISSING_SENSOR;
 	}
-	if (!atomic_get(&wanted)) {
+	if (!wanted()) {
 		return QB_RECOGNITION_UNSUBSCRIBED;
 	}
 	if (sensors_asleep()) {
@@ -159,6 +169,17 @@ static void run_self_test(void)
 	}
 }
 
+static void announce(const struct qb_gesture *gesture)
+{
+	if (sensors_masked() && !qb_grasp_is_release(&model, gesture)) {
+		return;
+	}
+	if (WITH_READER && qb_reader_raised_by(&model, gesture)) {
+		reader_enable();
+	}
+	zbus_chan_pub(&gesture_channel, gesture, K_FOREVER);
+}
+
 static void recognise(uint32_t channels)
 {
 	struct qb_frame frame;
@@ -166,10 +187,12 @@ static void recognise(uint32_t channels)
 
 	while (WITH_EMG ? emg_take_frame(channels, &frame) : sensors_take_frame(channels, &frame)) {
 		if (qb_recognizer_put(&recognizer, &frame, inference_input()) &&
-		    qb_recognizer_decide(&recognizer, inference_invoke(), &gesture) &&
-		    !sensors_masked()) {
-			zbus_chan_pub(&gesture_channel, &gesture, K_FOREVER);
+		    qb_recognizer_decide(&recognizer, inference_invoke(), &gesture)) {
+			announce(&gesture);
 		}
+	}
+	if (recognizer.grasp.holding) {
+		sensors_wake(); /* a still hand can be holding something */
 	}
 }
 
@@ -178,7 +201,7 @@ static int64_t work(int64_t now_ms)
 {
 	static uint32_t requested;
 	static bool listening;
-	const uint32_t channels = loaded && atomic_get(&wanted) ? qb_model_channels(&model) : 0;
+	const uint32_t channels = wanted() ? qb_model_channels(&model) : 0;
 
 	if (channels != requested) {
 		requested = channels;
@@ -225,7 +248,8 @@ static void on_event(const struct zbus_channel *channel)
 	if (channel == &subscriptions_channel) {
 		const struct subscriptions *subscriptions = zbus_chan_const_msg(channel);
 
-		atomic_set(&wanted, subscriptions->gestures);
+		atomic_set(&subscribed, subscriptions->gestures);
+		atomic_set(&paused, subscriptions->paused);
 	}
 	k_sem_give(&changed);
 }

@@ -16,7 +16,8 @@
 
 /*
  * Makes the calling thread the recognition thread. Recognition runs, and keeps the model's sensors
- * on, while subscriptions_channel says that someone wants gestures.
+ * on, while subscriptions_channel says that someone wants gestures, or a grasp detector has
+ * a reader to drive.
  */
 FUNC_NORETURN void recognition_run(void);
 

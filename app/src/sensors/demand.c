@@ -74,11 +74,7 @@ unsigned int demand_batch(void)
 void demand_observe(enum qb_sensor_mode mode, const struct qb_sample *sample)
 {
 	k_mutex_lock(&lock, K_FOREVER);
-	if (sample) {
-		qb_activity_put(&activity, &settings, mode, sample);
-	} else {
-		qb_activity_wake(&activity);
-	}
+	qb_activity_put(&activity, &settings, mode, sample);
 	if (demand.asleep != activity.asleep) {
 		apply();
 	}
@@ -93,6 +89,14 @@ enum qb_activity_state demand_activity(void)
 bool sensors_asleep(void)
 {
 	return demand.asleep;
+}
+
+void sensors_wake(void)
+{
+	k_mutex_lock(&lock, K_FOREVER);
+	qb_activity_wake(&activity);
+	apply();
+	k_mutex_unlock(&lock);
 }
 
 bool sensors_waiting(void)

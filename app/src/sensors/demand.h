@@ -28,7 +28,7 @@ bool demand_emg(void);
 /* How many samples QB_IMU_SENSOR may gather while it watches thriftily. */
 unsigned int demand_batch(void);
 
-/* Takes each sample of QB_IMU_SENSOR, and NULL when that sensor fails. */
+/* Takes each sample of QB_IMU_SENSOR. */
 void demand_observe(enum qb_sensor_mode mode, const struct qb_sample *sample);
 
 enum qb_activity_state demand_activity(void);

@@ -41,6 +41,9 @@ uint16_t sensors_available(void);
 
 bool sensors_asleep(void);
 
+/* Ends any sleep, and starts the delay before the next one again. */
+void sensors_wake(void);
+
 /* Whether it is asleep until the wake gesture. */
 bool sensors_waiting(void);
 

@@ -219,7 +219,7 @@ static void run(void *argument, void *unused_1, void *unused_2)
 		sensor->status.health = QB_HEALTH_SILENT;
 		note_mode(sensor, QB_SENSOR_MODE_OFF);
 		if (sensor->number == QB_IMU_SENSOR) {
-			demand_observe(QB_SENSOR_MODE_OFF, NULL);
+			sensors_wake();
 		}
 	}
 }

@@ -55,6 +55,9 @@ uint32_t qb_grasp_effort(const struct qb_model *model, const struct qb_history *
 bool qb_grasp_put(struct qb_grasp *grasp, const struct qb_model_header *header, uint32_t effort,
 		  uint32_t frame);
 
+/* A release is always passed on: a client would otherwise hold on for ever. */
+bool qb_grasp_is_release(const struct qb_model *model, const struct qb_gesture *gesture);
+
 /* Whether qb_grasp_report() has an event, whatever the network says. */
 bool qb_grasp_owes(const struct qb_grasp *grasp);
 

@@ -60,7 +60,7 @@ class Recognition:
         status.activity, status.recognition = self._activity.state, self._state()
 
     def _masked(self, gesture: Any) -> bool:
-        release = self.model.metadata.grasp and gesture.label == lib.QB_GRASP_RELEASED
+        release = lib.qb_grasp_is_release(self.model.native, gesture)
         return not release and lib.qb_activity_masks(self._activity, self._settings)
 
     def _announce(self, gesture: Any, now_s: float) -> None:
