@@ -1,4 +1,4 @@
-"""What pyproject.toml cannot say: compile the core, and ship the default model."""
+"""What pyproject.toml cannot say: compile the core, and ship the default models."""
 
 from pathlib import Path
 
@@ -10,7 +10,8 @@ class BuildWithModel(build_py):
     def run(self) -> None:
         super().run()
         if not self.editable_mode:
-            self.copy_file("app/model/default.tflite", str(Path(self.build_lib, "bracelet")))
+            for model in Path("app/model").glob("*.tflite"):
+                self.copy_file(str(model), str(Path(self.build_lib, "bracelet")))
 
 
 setup(cffi_modules=["scripts/build_core.py:builder"], cmdclass={"build_py": BuildWithModel})

@@ -13,9 +13,18 @@ from bracelet.model.signals import FRAME, Measures, pointer
 
 COUNT: int = 1 << lib.QB_EMG_FRACTION_BITS
 """What one count of the converter comes to in a measure."""
+LARGEST: int = COUNT << lib.QB_EMG_BITS - 2
+"""No measure need be larger, and the core can add up a segment of these."""
+SETTLING_FRAMES = 16
+"""The measures begin within this many frames."""
 
 _Kind = tuple[tuple[str, ...], tuple[str, ...]]
 _latest: WeakKeyDictionary[Recording, tuple[_Kind, Measures]] = WeakKeyDictionary()
+
+
+def measures_for(window: Window, recording: Recording) -> Measures | None:
+    """What the functions of `bracelet.model.signals` need beside the samples."""
+    return measure(window, recording) if window.emg_channels else None
 
 
 def measure(window: Window, recording: Recording) -> Measures:

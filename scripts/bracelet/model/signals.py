@@ -42,7 +42,7 @@ def without_hum(recording: Recording) -> Recording:
     at the rail stay there.
     """
     front_end = ffi.new("struct qb_front_end *")
-    lib.qb_front_end_start(front_end, to_mask(recording.channels))
+    lib.qb_front_end_start(front_end, to_mask(recording.channels) & lib.QB_ALL_CHANNELS)
     if not front_end.channels:
         return recording
     raw = recording.samples

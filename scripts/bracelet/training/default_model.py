@@ -1,14 +1,17 @@
-"""The model that the firmware is built with, from simulated wearers."""
+"""The models that the firmware is built with, from simulated wearers."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from bracelet.boards import BRACELET, EMG_BOARD
+from bracelet.channels import ACC, EMG
 from bracelet.data import Recording
 from bracelet.model import Model
 from bracelet.progress import Progress, silent
 from bracelet.synth import Conditions, Wearer, simulate_dataset
+from bracelet.synth.wearer import electrodes_of
 from bracelet.training.fitting import fit
 from bracelet.training.network import Network, Shape
 from bracelet.training.quantising import export
@@ -18,11 +21,11 @@ from bracelet.training.trainer import prepare
 LEFT_OUT = ("jumping", "cycling", "clapping", "washing", "sleeve", "phone")
 """Disturbances that it never meets, so that they can show how it takes the unknown."""
 
-_PEOPLE = 90
+_PEOPLE = {BRACELET.name: 90, EMG_BOARD.name: 12}
 # With signals this plentiful, a third of the usual network is as accurate, if trained for longer.
 _NETWORK = (Shape(24, taps=2, stride=2), Shape(32, taps=3), Shape(48, dropout=0.1))
 _EFFORT = 1.5
-_STEPS = 20_000
+_STEPS = {BRACELET.name: 20_000, EMG_BOARD.name: 5000}
 _RATE = 4e-3
 _DOZE_FRAMES = 16
 # Higher than simulated wearers call for, as a margin against signals that no simulator makes.
@@ -30,10 +33,16 @@ _THRESHOLD = 208
 
 
 def train_default_model(
-    recipe: Recipe = RECIPES["default"], *, seed: int = 0, progress: Progress = silent
+    recipe: Recipe = RECIPES["default"],
+    *,
+    board: str = BRACELET.name,
+    seed: int = 0,
+    progress: Progress = silent,
 ) -> Model:
     """Only the features of `recipe` matter. Takes a few minutes."""
-    course = prepare(list(_simulate()), recipe, seed=seed, effort=_EFFORT, progress=progress)
+    if board == EMG_BOARD.name:
+        recipe = replace(recipe, channels=ACC + EMG)
+    course = prepare(list(_simulate(board)), recipe, seed=seed, effort=_EFFORT, progress=progress)
     lesson, metadata = course.lesson, course.metadata
     thresholds = (_THRESHOLD,) * len(metadata.labels)
     decision = replace(metadata.decision, thresholds=thresholds, doze_frames=_DOZE_FRAMES)
@@ -46,20 +55,26 @@ def train_default_model(
         course.windows,
         metadata,
         recipe,
-        steps=_STEPS,
+        steps=_STEPS[board],
         rate=_RATE,
         progress=progress,
     )
     return export(network.layers(), typical, metadata, course.notes | {"network": "small cnn"})
 
 
-def _simulate() -> Iterator[Recording]:
+def _simulate(board: str) -> Iterator[Recording]:
     yield from simulate_dataset(
-        people=_PEOPLE, takes=3, everyday_s=60, harsh=True, leave_out=LEFT_OUT, disturbed_s=135
+        people=_PEOPLE[board],
+        board=board,
+        takes=3,
+        everyday_s=60,
+        harsh=True,
+        leave_out=LEFT_OUT,
+        disturbed_s=135,
     )
-    for number in range(_PEOPLE):
+    for number in range(_PEOPLE[board]):
         random = np.random.default_rng(number)
-        conditions = Conditions.draw(random, ("left", "right")[number % 2])
-        wearer = Wearer(number, person=f"user_{number + 1:02}", conditions=conditions)
+        conditions = Conditions.draw(random, ("left", "right")[number % 2], electrodes_of(board))
+        wearer = Wearer(number, person=f"user_{number + 1:02}", conditions=conditions, board=board)
         for up in random.normal(0, 1, (3, 3)).tolist():
             yield replace(wearer.wake(up), intervals=())  # it is none of the model's gestures

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from bracelet.channels import ACC, CHANNELS, LSB_PER_G, QVAR
+from bracelet.channels import ACC, CHANNELS, EMG, KNOWN_CHANNELS, LSB_PER_G, QVAR
+from bracelet.core import lib
 from bracelet.data import GESTURES, Recording
 from bracelet.errors import InputError
-from bracelet.model import Decision, Gate, Window, signals
+from bracelet.model import Decision, Gate, Window, emg, signals
 from bracelet.model.settings import FRONT_END, encode_labels
 from bracelet.model.signals import FRAME
 from bracelet.training.examples import Example, group_windows
@@ -25,13 +26,14 @@ _PROTOTYPE_RISE_PERCENT = 5
 _LINGER_FRAMES = 24
 _PAUSE_FRAMES = 18
 _GATE_EXAMPLES = 500
+_QUIET_EXAMPLES = 48
 _LEAST_TURN_RAD = 0.22
 _POSTURE_RAD = 0.45  # gravity moves this much with posture alone
 _LEAST_GRAVITY_G = 0.3
 
 
 def choose_channels(recordings: Sequence[Recording], recipe: Recipe) -> tuple[str, ...]:
-    shared = tuple(name for name in CHANNELS if all(name in r.channels for r in recordings))
+    shared = tuple(name for name in KNOWN_CHANNELS if all(name in r.channels for r in recordings))
     for recording in recordings:
         if absent := [name for name in recipe.channels if name not in recording.channels]:
             raise InputError(
@@ -64,7 +66,22 @@ def choose_window(examples: Sequence[Example], channels: tuple[str, ...], recipe
         pairs = np.ceil(length / FRAME / _SEGMENT_FRAMES / 2)
         segments = int(np.clip(2 * pairs + _MARGIN_SEGMENTS, *_SEGMENTS))
     shape = (segments, _SEGMENT_FRAMES, recipe.sliding, recipe.notch_hz)
-    return Window(channels, recipe.features, *shape, _choose_front_end(examples, channels, recipe))
+    window = Window(
+        channels, recipe.features, *shape, _choose_front_end(examples, channels, recipe)
+    )
+    return _with_emg(window, examples, recipe) if window.emg_channels else window
+
+
+def _with_emg(window: Window, examples: Sequence[Example], recipe: Recipe) -> Window:
+    """What counts as quiet comes from the recordings, so their unit and gain do not matter."""
+    window = replace(window, emg_features=recipe.emg_features)
+    columns = [EMG.index(name) for name in window.emg_channels]
+    some = dict.fromkeys(e.recording for e in examples[:: len(examples) // _QUIET_EXAMPLES + 1])
+    sizes = np.concatenate([emg.measure(window, each)[:, 0, columns] for each in some])
+    if not sizes.any():
+        raise InputError("The EMG in the recordings is flat. Leave it out with --channels.")
+    quiet = np.percentile(sizes[sizes > 0], 10) // 2
+    return replace(window, emg_quiet=int(np.clip(quiet, 1, lib.QB_EMG_MAX_QUIET)))
 
 
 def clean(recording: Recording, recipe: Recipe) -> Recording:
@@ -95,8 +112,8 @@ def _choose_front_end(
 def choose_gate(examples: Sequence[Example], window: Window, sliding: bool) -> Gate:
     """Floors well under the weakest gestures' changes, and over those of a still wrist."""
     gating = tuple(name for name in window.channels if name in QVAR) or window.channels
-    floors: dict[str, int] = {}
-    for group in group_windows(gating):
+    floors = _emg_floors(examples, window) if window.emg_channels else {}
+    for group in () if floors else group_windows(gating):
         if group.channels[0] in QVAR:
             group = replace(group, invariant=window.invariant, front_end=window.front_end)
         peaks, quiet = [], []
@@ -114,6 +131,18 @@ def choose_gate(examples: Sequence[Example], window: Window, sliding: bool) -> G
         return Gate(floors, rise_percent=_PROTOTYPE_RISE_PERCENT)
     held = any(example.held for example in examples)
     return Gate(floors, linger_frames=window.frames if held else _LINGER_FRAMES)
+
+
+def _emg_floors(examples: Sequence[Example], window: Window) -> dict[str, int]:
+    """The gate already ignores changes that are small beside the signal, and so most noise."""
+    peaks = []
+    for example in examples[:: len(examples) // _GATE_EXAMPLES + 1]:
+        first = max(example.start // FRAME - window.frames, 0)
+        measures = emg.measure(window, example.recording)[first : example.end // FRAME]
+        changes = signals.emg_changes(window, measures)[example.start // FRAME - first :]
+        peaks.append(changes.max(initial=0))
+    floor = max(0.3 * np.percentile(peaks, 2), window.emg_quiet)
+    return dict.fromkeys(window.emg_channels, round(floor))
 
 
 def choose_turn_rad(examples: Sequence[Example]) -> float:

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from bracelet.channels import ACC, GYRO, QVAR, SAMPLE_RATE_HZ
+from bracelet.channels import ACC, EMG, GYRO, QVAR, SAMPLE_RATE_HZ
 from bracelet.data import NO_GESTURE, Recording
-from bracelet.model import Window, signals
+from bracelet.model import Window, emg, signals
 from bracelet.model.signals import FRAME, FRAME_RATE_HZ
 
 # A gesture that usually lasts this long is a held pose, and is recognised by how it begins.
@@ -38,8 +39,20 @@ class Example:
 
 def group_windows(channels: tuple[str, ...]) -> list[Window]:
     """For each kind of sensor among `channels`, a window in which to watch the gate."""
-    groups = (tuple(name for name in channels if name in group) for group in (ACC, GYRO, QVAR))
+    groups = (tuple(name for name in channels if name in kind) for kind in (ACC, GYRO, QVAR, EMG))
     return [Window(group, ("mv",), 4, 4) for group in groups if group]
+
+
+def activity_of(window: Window, recording: Recording) -> NDArray[np.float64]:
+    """How busy one of `group_windows` is around each frame."""
+    if window.emg_channels:
+        values = emg.measure(window, recording)[:, 0].sum(1, np.float64)
+        if (sounding := np.flatnonzero(values)).size:  # the silence of settling is not rest
+            values[: sounding[0]] = np.percentile(values[sounding], 10)
+    else:
+        values = signals.changes(window, recording.samples).astype(np.float64)
+    smooth: NDArray[np.float64] = uniform_filter1d(values + 1, _SMOOTHING_FRAMES)
+    return smooth
 
 
 def find_examples(recordings: Sequence[Recording], channels: tuple[str, ...]) -> list[Example]:
@@ -79,7 +92,7 @@ def _locate(take: Recording, windows: list[Window]) -> tuple[int, int]:
         return 0, len(take.samples)
     activity = np.zeros(len(take.samples) // FRAME)
     for window in windows:
-        change = uniform_filter1d(signals.changes(window, take.samples) + 1.0, _SMOOTHING_FRAMES)
+        change = activity_of(window, take)
         quiet = np.percentile(change, 10)
         # A sensor that saw only noise must not count for as much as one that saw the gesture.
         activity += np.maximum(change - quiet, 0) / (change.max() + 10 * quiet)

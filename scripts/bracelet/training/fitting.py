@@ -7,7 +7,7 @@ import numpy as np
 
 from bracelet.channels import SAMPLE_RATE_HZ
 from bracelet.data import Recording
-from bracelet.model import Metadata, signals
+from bracelet.model import Metadata, emg, signals
 from bracelet.model.signals import FRAME, Int8
 from bracelet.progress import Progress
 from bracelet.training.examples import Example
@@ -57,7 +57,8 @@ class Lesson:
         hop = max(_SEARCH_HOP_FRAMES, frames // _SEARCH_WINDOWS)
         for recording in self.everyday:
             ends = np.arange(0, len(recording.samples) // FRAME, hop)
-            features = signals.features(metadata.window, recording.samples, ends)
+            measures = emg.measures_for(metadata.window, recording)
+            features = signals.features(metadata.window, recording.samples, ends, measures)
             if len(ends):
                 inputs = signals.quantise(features, metadata.scales)
                 doubts.append(network.predict(as_floats(inputs))[:, -1])

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from bracelet.channels import ACC, QVAR, select
+from bracelet.channels import ACC, EMG, QVAR, select
 from bracelet.errors import InputError
 from bracelet.model import FEATURES
 from bracelet.training.network import Shape
@@ -37,6 +37,7 @@ class Recipe:
     Otherwise, classify the second after the trigger as one of the gestures.
     """
     features: tuple[str, ...] = ("mav", "mv")
+    emg_features: tuple[str, ...] = ("mav", "wl", "zc", "ssc", "near", "far")
     notch_hz: int = 0
     channels: tuple[str, ...] = ()
     """By default, chosen from those that every recording has."""
@@ -44,9 +45,9 @@ class Recipe:
     bias_penalty: float = 0.0
 
     def choose_channels(self, shared: tuple[str, ...]) -> tuple[str, ...]:
-        """The gyro triples its sensor's current, so it is left out where QVAR is there."""
-        cheap = tuple(name for name in shared if name in ACC + QVAR)
-        return self.channels or (cheap if set(shared) & set(QVAR) else shared)
+        """The gyro triples its sensor's current, so it is left out where QVAR or EMG is."""
+        cheap = tuple(name for name in shared if name in ACC + QVAR + EMG)
+        return self.channels or (cheap if set(shared) & set(QVAR + EMG) else shared)
 
 
 RECIPES = {

@@ -7,7 +7,6 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from bracelet.channels import SAMPLE_RATE_HZ
 from bracelet.data import Recording
 from bracelet.model import Decision, Model, trace
 from bracelet.training.design import DEFAULT_THRESHOLD
@@ -48,12 +47,10 @@ def hold_out_everyday(everyday: Sequence[Recording], random: Random) -> set[Reco
 
 def clips_of(examples: Sequence[Example], cutter: Cutter) -> list[Recording]:
     """As many augmented performances of each gesture among `examples`, each by itself."""
-    clips = []
+    clips: list[Recording] = []
     for label in dict.fromkeys(example.label for example in examples):
         alike = [example for example in examples if example.label == label]
-        for example in islice(cycle(alike), _CLIPS_EACH):
-            clip, *_ = cutter.clip(example.recording, example.end, example.end + SAMPLE_RATE_HZ / 2)
-            clips.append(Recording(clip, gesture=label))
+        clips += map(cutter.performance, islice(cycle(alike), _CLIPS_EACH))
     return clips
 
 

@@ -2,16 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bracelet.channels import SAMPLE_RATE_HZ, Samples
+from bracelet.channels import CHANNELS, SAMPLE_RATE_HZ, Samples
 from bracelet.data import Recording
 from bracelet.data.recording import to_counts
-from bracelet.model import Gate, Window, signals
-from bracelet.model.signals import FRAME, Features
+from bracelet.model import Gate, Window, emg, signals
+from bracelet.model.signals import FRAME, Features, Measures
+from bracelet.training.armband import Armband, excerpt
 from bracelet.training.augmenting import Augmenter, interpolate
 from bracelet.training.design import choose_turn_rad
 from bracelet.training.examples import Example
@@ -58,14 +60,26 @@ def cut_window(example: Example, window: Window, gate: Gate, sliding: bool) -> F
     """The window by which a model of this kind should know an example."""
     end = example.end if sliding else _triggered_end(example, window, gate)
     lead = window.frames * FRAME * 2
-    clip = to_counts(interpolate(example.recording.samples, np.arange(end - lead, end, 1.0)))
-    return signals.features(window, clip, [lead // FRAME - 1])
+    positions = np.arange(end - lead, end, 1.0)
+    clip = to_counts(interpolate(example.recording.samples, positions))
+    measures = excerpt(window, example.recording, positions) if window.emg_channels else None
+    return signals.features(window, clip, [lead // FRAME - 1], measures)
+
+
+def opening(
+    window: Window, gate: Gate, recording: Recording, first: int, start: int, end: int
+) -> int | None:
+    """The frame after row `first` that opens the gate, of those from row `start` to row `end`."""
+    samples, measures = recording.samples[first:end], emg.measures_for(window, recording)
+    if measures is not None:
+        measures = measures[first // FRAME :][: len(samples) // FRAME]
+    return signals.trigger(window, gate, samples, max(start - first, 0) // FRAME, measures)
 
 
 def _triggered_end(example: Example, window: Window, gate: Gate) -> int:
     first = max(example.start - 2 * _TRIGGER_LEAD, 0)
-    skipped = max(example.start - _TRIGGER_LEAD - first, 0) // FRAME
-    frame = signals.trigger(window, gate, example.recording.samples[first : example.end], skipped)
+    start = example.start - _TRIGGER_LEAD
+    frame = opening(window, gate, example.recording, first, start, example.end)
     return (example.start if frame is None else first + frame * FRAME) + window.frames * FRAME
 
 
@@ -86,6 +100,7 @@ class Cutter:
         self._labels, self._window, self._gate, self._random = labels, window, gate, random
         spoil = "electrodes" in window.front_end
         self._augmenter = Augmenter(window.channels, choose_turn_rad(examples), random, spoil)
+        self._armband = Armband(window, random) if window.emg_channels else None
         self._within: defaultdict[Recording, list[Example]] = defaultdict(list)
         for example in examples:
             self._within[example.recording].append(example)
@@ -97,7 +112,8 @@ class Cutter:
         start = _triggered_end(example, self._window, self._gate) - span + shift
         positions = start + np.arange(span) * self._random.lognormal(0, _STRETCH)
         clip = self._augmenter.as_prototype(interpolate(example.recording.samples, positions))
-        features = signals.features(self._window, clip, [self._window.frames - 1])
+        measures = self._measures(example.recording, positions)
+        features = signals.features(self._window, clip, [self._window.frames - 1], measures)
         return _from(example.recording, features, np.array([self._labels.index(example.label)]))
 
     def around(self, example: Example) -> Windows:
@@ -113,17 +129,34 @@ class Cutter:
         """Augmented windows that end at these positions. Those `UNSURE` are usually left out."""
         ends = np.sort(ends)
         classes = self._classes(recording, ends)
-        clip, first, step = self.clip(recording, ends[0], ends[-1])
+        positions, first, step = self._positions(ends[0], ends[-1])
+        clip, measures = self._samples(recording, positions), self._measures(recording, positions)
         frames = ((ends - first) / step // FRAME).astype(int) - 1
         sure = classes >= (UNSURE if unsure else 0)
-        return _from(recording, signals.features(self._window, clip, frames[sure]), classes[sure])
+        features = signals.features(self._window, clip, frames[sure], measures)
+        return _from(recording, features, classes[sure])
 
-    def clip(self, recording: Recording, start: float, end: float) -> tuple[Samples, float, float]:
-        """An augmented clip from a window before `start`, where it begins, and its step."""
+    def performance(self, example: Example) -> Recording:
+        """An augmented take of an example. EMG is left as it is, since only its measures vary."""
+        positions, first, _ = self._positions(example.end, example.end + SAMPLE_RATE_HZ / 2)
+        if not self._armband:
+            return Recording(self._samples(example.recording, positions), gesture=example.label)
+        take = example.recording.cut(int(first) - SAMPLE_RATE_HZ, int(positions[-1]))
+        return replace(take, gesture=example.label, intervals=())
+
+    def _positions(self, start: float, end: float) -> tuple[Positions, float, float]:
+        """Those of a clip from a window before `start`, the first of them, and their step."""
         step = self._random.lognormal(0, _STRETCH)
         first = start - (self._window.frames + 2) * FRAME * step
-        clip = interpolate(recording.samples, np.arange(first, end + step, step))
-        return self._augmenter.invariantly(clip), first, step
+        return np.arange(first, end + step, step), first, step
+
+    def _samples(self, recording: Recording, positions: Positions) -> Samples:
+        if self._window.channels == self._window.emg_channels:
+            return np.zeros((len(positions), len(CHANNELS)), np.int16)
+        return self._augmenter.invariantly(interpolate(recording.samples, positions))
+
+    def _measures(self, recording: Recording, positions: Positions) -> Measures | None:
+        return self._armband.vary(recording, positions) if self._armband else None
 
     def _classes(self, recording: Recording, ends: Positions) -> Classes:
         classes = np.full(len(ends), len(self._labels))
