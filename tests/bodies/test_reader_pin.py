@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from bracelet import connect, protocol
+from bracelet import Fault, connect, protocol
 from bracelet.channels import EMG
+from bracelet.controls import CONVERTER
 from bracelet.model import Decision, Gate, Metadata, Window
 from bracelet.training.network import Network, Shape
 from bracelet.training.quantising import export
@@ -65,6 +66,24 @@ async def test_a_still_hand_that_holds_keeps_the_band_awake_for_the_release(fast
             release = await anext(gestures)
     assert (grasp.label, release.label) == ("grasp", "release")
     assert release.time_s - grasp.time_s == pytest.approx(9, abs=0.4)
+
+
+async def test_a_converter_that_dies_ends_the_hold_and_lets_the_band_sleep(fast, detector):
+    async with fast(board="emg", rest_emg=noise([100])) as device:
+        await update_model(device, detector)
+        async with device.gestures() as gestures:
+            await clench(device.simulation, 50)
+            grasp = await anext(gestures)
+            await device.simulation.set_fault(CONVERTER, Fault.ABSENT)
+            failed_s = await device.simulation.time_s()
+            release = await anext(gestures)
+            await device.configure(sleep_delay_s=5)
+            await device.sleep(7)
+            status = await device.status()
+        assert not (await device.simulation.reader()).high
+    assert (grasp.label, release.label) == ("grasp", "release")
+    assert release.time_s < failed_s + 0.5
+    assert status.sensors[0].mode == "watching"
 
 
 async def test_an_update_stops_the_detector_though_no_central_asked_for_it(fast, detector):

@@ -21,10 +21,11 @@
 
 LOG_MODULE_REGISTER(recognition);
 
-#define PERIOD_MS   16
-#define NEVER       INT64_MAX
-#define WITH_EMG    IS_ENABLED(CONFIG_BRACELET_EMG)
-#define WITH_READER IS_ENABLED(CONFIG_BRACELET_READER)
+#define PERIOD_MS        16
+#define URGENT_PERIOD_MS 8
+#define NEVER            INT64_MAX
+#define WITH_EMG         IS_ENABLED(CONFIG_BRACELET_EMG)
+#define WITH_READER      IS_ENABLED(CONFIG_BRACELET_READER)
 
 BUILD_ASSERT(QB_SELF_TEST_MAX_OUTPUTS >= QB_MAX_LABELS + 1);
 
@@ -128,13 +129,19 @@ static bool wanted(void)
 			  (WITH_READER && qb_reader_driven_by(&model) && !atomic_get(&paused)));
 }
 
+static bool lacks_sensor(void)
+{
+	return qb_model_channels(&model) &
+	       ~(sensors_available() | (WITH_EMG ? emg_available() : 0));
+}
+
 static enum qb_recognition_state state(void)
 {
 	if (!loaded) {
 		return refusal == QB_MODEL_ARENA_TOO_SMALL ? QB_RECOGNITION_ARENA_TOO_SMALL
 							   : QB_RECOGNITION_BAD_MODEL;
 	}
-	if (qb_model_channels(&model) & ~(sensors_available() | (WITH_EMG ? emg_available() : 0))) {
+	if (lacks_sensor()) {
 		return QB_RECOGNITION_MISSING_SENSOR;
 	}
 	if (!wanted()) {
@@ -169,30 +176,37 @@ static void run_self_test(void)
 	}
 }
 
-static void announce(const struct qb_gesture *gesture)
+static void take(const struct qb_frame *frame)
 {
-	if (sensors_masked() && !qb_grasp_is_release(&model, gesture)) {
+	struct qb_gesture gesture;
+
+	if (!qb_recognizer_put(&recognizer, frame, inference_input()) ||
+	    !qb_recognizer_decide(&recognizer, inference_invoke(), &gesture) ||
+	    (sensors_masked() && !qb_grasp_is_release(&model, &gesture))) {
 		return;
 	}
-	if (WITH_READER && qb_reader_raised_by(&model, gesture)) {
+	if (WITH_READER && qb_reader_raised_by(&model, &gesture)) {
 		reader_enable();
 	}
-	zbus_chan_pub(&gesture_channel, gesture, K_FOREVER);
+	zbus_chan_pub(&gesture_channel, &gesture, K_FOREVER);
 }
 
 static void recognise(uint32_t channels)
 {
 	struct qb_frame frame;
-	struct qb_gesture gesture;
 
 	while (WITH_EMG ? emg_take_frame(channels, &frame) : sensors_take_frame(channels, &frame)) {
-		if (qb_recognizer_put(&recognizer, &frame, inference_input()) &&
-		    qb_recognizer_decide(&recognizer, inference_invoke(), &gesture)) {
-			announce(&gesture);
-		}
+		take(&frame);
 	}
-	if (recognizer.grasp.holding) {
-		sensors_wake(); /* a still hand can be holding something */
+	if (!recognizer.grasp.holding) {
+		return;
+	}
+	sensors_wake(); /* a still hand can be holding something */
+	if (lacks_sensor()) {
+		/* No frame may ever come, and an empty one ends the hold. */
+		frame.channels = 0;
+		frame.time_us = (uint32_t)sensors_time_us();
+		take(&frame);
 	}
 }
 
@@ -219,7 +233,11 @@ static int64_t work(int64_t now_ms)
 		return self_test.due_ms;
 	}
 	recognise(channels);
-	return MIN(now_ms + PERIOD_MS, self_test.due_ms);
+
+	/* A movement may turn out to be a grasp, and then the reader should not have to wait. */
+	const bool urgent = WITH_READER && recognizer.grasp.open_frames;
+
+	return MIN(now_ms + (urgent ? URGENT_PERIOD_MS : PERIOD_MS), self_test.due_ms);
 }
 
 void recognition_run(void)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from bracelet.bodies.virtual.sensing import Sensing
+from bracelet.bodies.virtual.sensors import to_time_us
 from bracelet.channels import SAMPLE_RATE_HZ, to_mask
 from bracelet.controls import ReaderPin
 from bracelet.core import ffi, lib
@@ -47,17 +48,27 @@ class Recognition:
         listening = self.running and not self._activity.asleep
         lib.qb_server_listening(self._server, listening)
         for frame in self._sensing.frames(self._channels, now) if listening else ():
-            gesture = self._recognizer.put(frame)
-            if gesture and not self._masked(gesture):
-                self._announce(gesture, now_s)
+            self._take(frame, now_s)
         if listening and self._recognizer.native.grasp.holding:  # a still hand can be holding
             lib.qb_activity_wake(self._activity)
+            if self._lacks_sensor:  # no frame may ever come, and an empty one ends the hold
+                empty = ffi.new("struct qb_frame *", {"time_us": to_time_us(now) % 2**32})
+                self._take(empty, now_s)
 
     def fill_status(self, status: Any) -> None:
         counters = self._recognizer.native
         status.gate_openings, status.gestures = counters.gate_openings, counters.gestures
         status.inferences = counters.inferences
         status.activity, status.recognition = self._activity.state, self._state()
+
+    @property
+    def _lacks_sensor(self) -> bool:
+        return bool(self._channels & ~self._sensing.available)
+
+    def _take(self, frame: Any, now_s: float) -> None:
+        gesture = self._recognizer.put(frame)
+        if gesture and not self._masked(gesture):
+            self._announce(gesture, now_s)
 
     def _masked(self, gesture: Any) -> bool:
         release = lib.qb_grasp_is_release(self.model.native, gesture)
@@ -72,7 +83,7 @@ class Recognition:
         lib.qb_server_gesture(self._server, gesture, self.model.labels[gesture.label].encode())
 
     def _state(self) -> Any:
-        if self._channels & ~self._sensing.available:
+        if self._lacks_sensor:
             return lib.QB_RECOGNITION_MISSING_SENSOR
         if not self.running:
             return lib.QB_RECOGNITION_UNSUBSCRIBED
