@@ -16,6 +16,7 @@ from bracelet.bodies import SimulationOptions, simulate
 from bracelet.channels import SAMPLE_RATE_HZ
 from bracelet.client import Status
 from bracelet.core import lib
+from bracelet.model import load_model
 from bracelet.power.currents import CONVERTER_MA, SENSOR_MA
 from bracelet.power.currents import Activity as Activity
 from bracelet.power.currents import Estimate as Estimate
@@ -79,6 +80,7 @@ async def estimate(
     """Run native_sim through each state. While it recognises, the wearer keeps making gestures.
 
     Another board borrows the bracelet's instructions and radio time, and so has no `streaming`.
+    A grasp detector runs without a central, and so is never just `advertising` or `connected`.
     """
     options = options or SimulationOptions()
     if not options.executable:
@@ -86,10 +88,11 @@ async def estimate(
             "native_sim", board=options.board, model=options.model, progress=progress
         )
         options = dataclasses.replace(options, executable=built.executable)
+    left_out = {"advertising"} | ({"streaming"} if options.board != BRACELET.name else set())
+    if options.model and load_model(options.model).metadata.grasp:
+        left_out.add("connected")
     activities = {}
-    for state in STATES[1:]:
-        if state == "streaming" and options.board != BRACELET.name:
-            continue
+    for state in (each for each in STATES if each not in left_out):
         chosen = dataclasses.replace(options, speed=math.inf, performing=state == "recognising")
         async with simulate("native_sim", chosen) as body, bring_into(state, body) as bracelet:
             assert bracelet
@@ -98,9 +101,9 @@ async def estimate(
             before = await bracelet.status()
             await body.sleep(seconds)
             activities[state] = activity_between(before, await bracelet.status())
-    idle = activities["connected"]
-    alone = Activity(idle.sensors, advertisements=_ADVERTISEMENTS, converter=idle.converter)
-    activities = {"advertising": alone} | activities
+    if idle := activities.get("connected"):
+        alone = Activity(idle.sensors, advertisements=_ADVERTISEMENTS, converter=idle.converter)
+        activities = {"advertising": alone} | activities
     return [Estimate.of(name, _with_measurements(name, each)) for name, each in activities.items()]
 
 

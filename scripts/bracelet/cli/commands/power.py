@@ -129,7 +129,7 @@ def estimate(
         states = {"states": ours, "prototype": theirs}
         output.print_json({"estimated": True, **states, **day, "reader": woken})
         return
-    for group in (ours[:4], ours[4:], theirs):  # all in one table would not fit a terminal
+    for group in filter(None, (ours[:4], ours[4:], theirs)):  # one table would not fit a terminal
         power_tables.print_states(group)
     if reader and woken:
         power_tables.print_reader(reader, woken)
