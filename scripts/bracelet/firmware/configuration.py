@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from bracelet import boards
 from bracelet.boards import board_named
 from bracelet.errors import InputError
 
@@ -17,7 +18,6 @@ BOARDS = {
 }
 """Zephyr's board for each target."""
 
-_OWN_BOARD = ("bracelet", "emg")
 _DK_SENSORS = ("1", "2", "3", "4", "5", "6", "emulated")
 
 
@@ -29,9 +29,9 @@ def check_target(target: str) -> None:
 def board_of(target: str, board: str | None) -> str:
     """The board that a target is or, as the DK and the simulations do, stands in for."""
     check_target(target)
-    usual = target if target in _OWN_BOARD else "bracelet"
+    usual = target if target in boards.BOARDS else "bracelet"
     name = usual if board is None else board_named(board).name
-    if target in _OWN_BOARD and name != target:
+    if target in boards.BOARDS and name != target:
         raise InputError(f"The {target} target is a board itself. For {name}, name that target.")
     return name
 
