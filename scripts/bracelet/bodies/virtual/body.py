@@ -12,7 +12,7 @@ from bracelet.bodies.virtual.wrist import Wrist
 from bracelet.channels import SAMPLE_RATE_HZ, EmgSamples, Samples
 from bracelet.controls import ReaderPin
 from bracelet.core import lib
-from bracelet.model import load_model
+from bracelet.model import default_model, load_model
 
 
 class VirtualBracelet(Timekeeper):
@@ -23,7 +23,7 @@ class VirtualBracelet(Timekeeper):
     def __init__(self, options: SimulationOptions, flash: Flash) -> None:
         super().__init__(options.speed, options.conditions)
         self.board = board_named(options.board)
-        self._model = load_model(options.model)
+        self._model = load_model(options.model) if options.model else default_model(options.board)
         self._wrist = Wrist(options)
         self._flash = flash
 
