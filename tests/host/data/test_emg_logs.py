@@ -67,6 +67,7 @@ WAVE = muscle_uv(TIMES)
         ("Ch{} EMG (mV)", 1, 1e3, {}),
         ("channel{}", 1, 1e3, {"emg": "mV"}),
         ("CH {}", 0, 1, {"emg": "uV"}),
+        ("Electrode {}", 1, 1, {"emg": "uV"}),
     ],
 )
 def test_headings_give_the_channel_and_the_unit(read, pattern, first, uv, units):
@@ -120,6 +121,57 @@ def test_lost_rows_become_a_gap_and_the_rest_stays_in_its_place(read):
     assert np.abs(take.emg[450:950] / COUNTS_PER_UV - expected).max() < 3
 
 
+@pytest.mark.parametrize("burst_s", [1e-6, 0.03])
+def test_a_busy_computers_delays_are_no_gaps_but_a_loss_among_them_is(read, burst_s):
+    time_s = np.arange(20 * 512) / 512
+    arrived_s = np.ceil(time_s / burst_s) * burst_s
+    arrived_s[300::700] += 0.08
+    arrived_s = np.maximum.accumulate(arrived_s)
+    kept = (time_s < 7) | (time_s >= 7.125)
+    take = read(table("time_s,EMG (uV)", arrived_s[kept], muscle_uv(time_s[kept], 1)))
+    assert (take.gaps[0].start_s, take.gaps[-1].end_s) == pytest.approx((7, 7.125), abs=0.02)
+    spectrum = np.abs(np.fft.rfft(take.emg[4000:9000, 0])) ** 2
+    assert spectrum[309:312].sum() > 0.98 * spectrum.sum()
+
+
+@pytest.mark.parametrize(
+    ("headings", "columns"),
+    [
+        (numbered("{}", 0), {name: str(at) for at, name in enumerate(EMG, 1)}),
+        (numbered("{}", 0), {name: str(at) for at, name in enumerate(EMG)}),
+        (numbered("{}", 1), {"emg": "1-8"}),
+        (numbered("{}", 0), {"emg": "1-4"}),
+        (numbered("A{}", 0), {"emg": "1-8"}),
+        ("", {"emg": "1-8"}),
+    ],
+)
+def test_numbers_as_headings_are_neither_data_nor_mixed_up_with_places(read, headings, columns):
+    take = read(table(headings, WAVE), columns, 512, emg="uV")
+    check(take, 4 if columns.get("emg") == "1-4" else 8)
+    assert ("is taken as the heading '0'" in read.warnings) == (columns.get(EMG[0]) == "0")
+
+
+@pytest.mark.parametrize("text", ["1-9", "0-7", "5-2", "biceps"])
+def test_a_wrong_range_is_refused(text):
+    with pytest.raises(InputError, match="not a range of up to 8 columns"):
+        CsvLayout({"emg": text})
+
+
+def test_a_channel_in_each_row_is_refused(read):
+    with pytest.raises(InputError, match=r"8 rows of 1,024 values. Transpose"):
+        read(table("", WAVE.T), {"emg": "1-8"}, 512, emg="uV")
+
+
+def test_emg_that_would_round_to_nothing_is_refused(read):
+    with pytest.raises(InputError, match=r"round to nothing.* --unit emg="):
+        read(table("EMG", WAVE[:, 0] / 1e3), rate=512, emg="counts")
+
+
+def test_drift_does_not_pass_for_a_wrong_unit(read):
+    read(table("EMG", WAVE[:, 0] + 1e5 * TIMES), rate=512, emg="uV")
+    assert read.warnings == ""
+
+
 def test_openbcis_gui(read):
     title = "%OpenBCI Raw EXG Data\n%Number of channels = 4\n%Sample Rate = 250 Hz\n"
     names = f"Sample Index,{numbered(' EXG Channel {}', 0, 4)}, Accel Channel 0, Timestamp"
@@ -138,7 +190,6 @@ def test_a_converters_midpoint_is_taken_out_where_it_would_clip(read):
 @pytest.mark.parametrize(
     ("times", "unit", "warning"),
     [
-        (1e-6, "uV", "rounds to nothing"),
         (0.1, "counts", "less than noise"),
         (1, "mV", "more than muscles give"),
         (1, "V", "clipped in up to 100%"),

@@ -22,7 +22,8 @@ def import_(
         list[str] | None,
         typer.Option(
             metavar="NAME=HEADING",
-            help="Where time, a channel, gesture or take is: a heading, or a number from 1.",
+            help="Where time, a channel, gesture or take is: a heading, or a number from 1. "
+            "emg=2-9 names eight channels.",
         ),
     ] = None,
     unit: Annotated[

@@ -78,6 +78,7 @@ def choose(path: File, header: Header, sample: list[list[str]], layout: CsvLayou
         )
     if not layout.rate_hz and (time := _best_time(path, times, sample, layout)):
         chosen.columns[TIME] = time
+    _warn_of_numbers(chosen, layout)
     _warn_of_channels(chosen, passed_over)
     _warn_of_parts(chosen, headings, sample)
     return chosen
@@ -95,8 +96,8 @@ def _add_emg(
         if beyond := [choices[0] for name, choices in rivals.items() if name not in EMG]:
             raise InputError(
                 f"{path} has {len(rivals)} channels of EMG, up to {beyond[-1]}, and a recording "
-                f"holds {len(EMG)}. Choose with --column {EMG[0]}=... to "
-                f"--column {EMG[-1]}=..., by heading or number."
+                f"holds {len(EMG)}. Choose with --column {EMG[0]}=... and so on, by heading or "
+                "number, or with a range such as --column emg=2-9."
             )
         chosen.columns |= {name: _best(path, name, rivals[name], layout) for name in rivals}
     except InputError as error:
@@ -151,18 +152,30 @@ def _names(headings: list[Heading]) -> list[str]:
     return list(itertools.starmap(name, enumerate(headings)))
 
 
-def _named(
-    path: File, name: str, header: Header, headings: list[Heading], layout: CsvLayout
-) -> Choice:
-    text = layout.columns[name]
+def _headed(text: str, headings: list[Heading]) -> list[int]:
     wanted = plain_name(text)
-    found = (
+    return (
         [at for at, each in enumerate(headings) if text and each.text == text]
         or [at for at, each in enumerate(headings) if wanted and plain_name(each.text) == wanted]
         or [at for at, each in enumerate(headings) if wanted and plain_name(each.name) == wanted]
     )
-    if not found and text.isdecimal() and 0 < int(text) <= len(headings) - header.added:
-        found = [int(text) - 1 + header.added]
+
+
+def _numbers_are_places(headings: list[Heading], layout: CsvLayout) -> bool:
+    """Headings may be numbers too. Those in the options are all headings, or none is."""
+    numbers = filter(str.isdecimal, layout.columns.values())
+    return layout.ranged or not all(_headed(text, headings) for text in numbers)
+
+
+def _named(
+    path: File, name: str, header: Header, headings: list[Heading], layout: CsvLayout
+) -> Choice:
+    text = layout.columns[name]
+    if text.isdecimal() and _numbers_are_places(headings, layout):
+        inside = 0 < int(text) <= len(headings) - header.added
+        found = [int(text) - 1 + header.added] * inside
+    else:
+        found = _headed(text, headings)
     if not found:
         raise InputError(f"{path} has no column {text!r}. It has: {_listed(headings)}.")
     kind = kind_of(name)
@@ -242,6 +255,17 @@ def _as_time(cell: str) -> float:
     text = re.sub(r"[\s';]", "", cell).replace("\u2212", "-")
     text = re.sub(r"[.,](?=.*[.,])", "", text).replace(",", ".")
     return float(text) if is_number(cell) else math.nan
+
+
+def _warn_of_numbers(chosen: Chosen, layout: CsvLayout) -> None:
+    for name in filter(chosen.columns.__contains__, EMG):
+        text, choice = layout.columns.get(name, ""), chosen.columns[name]
+        if text.isdecimal() and choice.heading.text == text != str(choice.index + 1):
+            chosen.warnings.append(
+                f"{name}={text} is taken as the heading {choice}, which is column "
+                f"{choice.index + 1}. To count columns, give a range such as --column emg=1-4."
+            )
+            return
 
 
 def _warn_of_channels(chosen: Chosen, passed_over: list[tuple[str, Choice]]) -> None:

@@ -5,6 +5,7 @@ import math
 import re
 
 import numpy as np
+from scipy.ndimage import minimum_filter1d
 
 from bracelet.importers.converting import Array, usual_step
 from bracelet.importers.logs.units import TIME, Unit, unit
@@ -28,6 +29,9 @@ _USUAL_HZ = (8, 1100)  # narrow enough to leave out the ticks of most other cloc
 _FASTEST_EMG_HZ = 5200
 _BURST_S = 0.0015
 _LONGEST_WAIT_S = 0.25
+_HURRIED_SHARE = 0.01  # of rows; a logger with a clock of its own has none
+_LEAST_LOSS_S = 0.015
+_STRIDE_S = 2.0
 
 
 def is_clock(cell: str) -> bool:
@@ -138,3 +142,28 @@ def evened(time_s: Array) -> Array:
         known = np.r_[rows[kept], stop], np.r_[stamps_s[kept], end_s]
         result[start:stop] = np.interp(np.arange(start, stop, dtype=float), *known)
     return result
+
+
+def undelayed(stamps_s: Array) -> Array:
+    """As `evened`, for rows so fast that a busy computer's delays would pass for gaps.
+
+    It stamps rows as they arrive. After a delay it catches up, and after a loss it never does.
+    """
+    even_s, rows = evened(stamps_s), np.arange(len(stamps_s))
+    usual_s = usual_step(even_s)
+    hurried = np.mean(np.diff(stamps_s) < usual_s / 4) >= _HURRIED_SHARE
+    coarse = tick(stamps_s) > _LONGEST_WAIT_S / 2
+    if coarse or not hurried or np.diff(even_s).max() <= GAP_STEPS * usual_s:
+        return even_s
+    stride = max(min(round(_STRIDE_S / usual_s), len(rows) // 4), 1)
+    step_s = float(np.median(stamps_s[stride:] - stamps_s[:-stride])) / stride
+    if step_s <= 0:
+        return even_s
+    ahead = min(round(_LONGEST_WAIT_S / step_s), len(rows)) | 1
+    lag_s = minimum_filter1d(stamps_s - step_s * rows, ahead, mode="nearest", origin=-(ahead // 2))
+    losses = np.flatnonzero(np.diff(lag_s) > max(_LEAST_LOSS_S, GAP_STEPS * step_s)) + 1
+    for start, stop in itertools.pairwise([0, *losses.tolist(), len(rows)]):
+        knots = np.linspace(start, stop - 1, (stop - start) // stride + 2).astype(int)
+        lag_s[start:stop] = np.interp(rows[start:stop], knots, lag_s[knots])
+    sampled_s: Array = np.maximum.accumulate(lag_s + step_s * rows)
+    return sampled_s

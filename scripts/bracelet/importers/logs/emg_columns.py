@@ -8,7 +8,7 @@ from bracelet.importers.logs.headings import Heading
 from bracelet.importers.logs.layout import CsvLayout
 from bracelet.tables import plain_name
 
-_ANY_CHANNEL = re.compile(r"(?:channel|chan|ch)(\d\d?)")
+_ANY_CHANNEL = re.compile(r"(?:channel|chan|ch|electrode|sensor)(\d\d?)")
 
 
 def channel_number(heading: Heading) -> str:

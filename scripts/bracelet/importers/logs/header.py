@@ -71,7 +71,7 @@ def _find(
         return Header(names), _gathered(names, itertools.chain(head, lines))
     found = _under_headings(head, layout)
     if not found and any(text.isdecimal() for text in layout.columns.values()):
-        found = _by_shape(head)
+        found = _by_shape(head, layout)
     if not found:
         raise NotALogError(_no_headings(path, head, layout))
     header, start = found
@@ -144,7 +144,7 @@ def _under_headings(head: list[str], layout: CsvLayout) -> tuple[Header, int] | 
     return found
 
 
-def _by_shape(head: list[str]) -> tuple[Header, int] | None:
+def _by_shape(head: list[str], layout: CsvLayout) -> tuple[Header, int] | None:
     """The table that starts at the first line shaped like most, and that line's index."""
 
     def numeric(delimiter: str) -> tuple[float, int]:
@@ -162,7 +162,9 @@ def _by_shape(head: list[str]) -> tuple[Header, int] | None:
         return None
     start = shapes.index(shape := usual.most_common(1)[0][0])
     counting = [str(number) for number in range(len(shape))]
-    if len(shape) > 2 and rows[start] in (counting, ["", *counting[:-1]]):  # as pandas heads them
+    numbered = [counting, ["", *counting[:-1]]]  # as pandas heads them
+    numbered += [[*counting[1:], str(len(shape))]] * layout.asks_for_emg
+    if len(shape) > 2 and rows[start] in numbered:
         return Header(rows[start], delimiter), start + 1
     above = next((index for index in reversed(range(start)) if any(rows[index])), None)
     if above is not None and len(rows[above]) == len(shape) and sum(shapes[above]) > sum(shape):
@@ -171,13 +173,13 @@ def _by_shape(head: list[str]) -> tuple[Header, int] | None:
 
 
 def _no_headings(path: File, head: list[str], layout: CsvLayout) -> str:
-    if not (found := _by_shape(head)):
+    if not (found := _by_shape(head, layout)):
         return f"{path} has no headings and no rows of numbers. Check that it is the right file."
     headings = ", ".join(map(repr, filter(None, found[0].headings)))
     wanted = next((text for name, text in layout.columns.items() if name != TIME), None)
     example = "--column acc_x=2 --column acc_y=3 --column acc_z=4"
     if layout.asks_for_emg:
-        example = "--column emg_ch0=1 --column emg_ch1=2, and so on"
+        example = "--column emg=1-8, or --column emg_ch0=1 and so on"
     elif any(channel_number(parse_heading(text)) for text in found[0].headings):
         example += ". If the numbered channels are EMG, give --unit emg=" + CHOICES["emg"]
     return (

@@ -1,10 +1,11 @@
 """What the user says about a log, where the log does not."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from bracelet.channels import KNOWN_CHANNELS
+from bracelet.channels import EMG, KNOWN_CHANNELS
 from bracelet.errors import InputError
 from bracelet.importers.logs.units import CHOICES, TIME, Unit, kind_of, parse_unit
 from bracelet.tables import plain_name
@@ -21,14 +22,21 @@ class CsvLayout:
     """The heading, or the number from 1, of "time", a channel, "gesture" or "take".
 
     A new take starts where either of the last two changes. Once a channel is named here, others
-    are read only if they are named too, or stand under their own names.
+    are read only if they are named too, or stand under their own names. "emg" takes a range of
+    numbers, such as "2-9", for the channels from emg_ch0 up.
     """
     units: Mapping[str, str] = field(default_factory=dict)
     """For time, acc, gyro, qvar and emg."""
     rate_hz: float | None = None
     """For a log whose rows are evenly spaced. Its times are then not read."""
+    ranged: bool = field(default=False, init=False)
+    """`columns` held a range, and now holds each of its channels."""
 
     def __post_init__(self) -> None:
+        if "emg" in self.columns:
+            others = dict(self.columns)
+            object.__setattr__(self, "columns", _emg_range(others.pop("emg")) | others)
+            object.__setattr__(self, "ranged", True)
         for name in self.columns:
             if name not in (names := (TIME, *KNOWN_CHANNELS, GESTURE, TAKE)):
                 raise InputError(f"{name!r} is not one of {', '.join(names)}.")
@@ -63,3 +71,14 @@ class CsvLayout:
         defaults = {plain_name(name): name for name in (TIME, *KNOWN_CHANNELS)} | {"times": TIME}
         kept = {heading: name for heading, name in defaults.items() if name not in self.columns}
         return kept | {plain_name(heading): name for name, heading in self.columns.items()}
+
+
+def _emg_range(text: str) -> dict[str, str]:
+    match = re.fullmatch(r"(\d{1,5})(?: ?[-–] ?(\d{1,5}))?", text)
+    numbers = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
+    if not 0 < len(numbers) <= len(EMG) or not numbers[0]:
+        raise InputError(
+            f"emg={text} is not a range of up to {len(EMG)} columns. Count them from 1, as in "
+            f"emg=2-9, or name each channel, as in {EMG[0]}=biceps."
+        )
+    return dict(zip(EMG, map(str, numbers), strict=False))

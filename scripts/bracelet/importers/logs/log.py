@@ -9,7 +9,7 @@ from bracelet.channels import ACC, KNOWN_CHANNELS, SAMPLE_RATE_HZ
 from bracelet.data import MAX_DURATION_S, Interval
 from bracelet.errors import InputError
 from bracelet.importers.converting import Array, usual_step
-from bracelet.importers.logs.clock import GAP_STEPS, evened
+from bracelet.importers.logs.clock import GAP_STEPS, evened, undelayed
 from bracelet.importers.logs.gravity import Gravity
 from bracelet.importers.logs.headings import GRAVITY
 from bracelet.importers.logs.layout import GESTURE, TAKE, CsvLayout
@@ -57,6 +57,11 @@ class Log:
 def understand(sheet: Sheet, layout: CsvLayout) -> Log:
     if sheet.lines.rows < 2:
         raise InputError(f"{sheet.path} has fewer than two rows of data.")
+    if "emg" in map(kind_of, sheet.columns) and len(sheet.header.headings) > 4 * sheet.lines.rows:
+        raise InputError(
+            f"{sheet.path} has {sheet.lines.rows} rows of {len(sheet.header.headings):,} values. "
+            "Transpose it, so that each channel is a column."
+        )
     _drop_empty_columns(sheet)
     timing = read_timing(sheet, layout)
     units = settle_units(sheet, layout, timing.rate_hz)
@@ -64,10 +69,10 @@ def understand(sheet: Sheet, layout: CsvLayout) -> Log:
     lead = sheet.columns[next(iter(units))]
     takes, texts = [], list(sheet.texts)
     spans = find_takes(sheet, timing, lead)
-    uneven = 0
+    even, uneven = undelayed if "emg" in map(kind_of, units) else evened, 0
     for start, stop in spans:
         time_s = stamped_s = timing.time_s[start:stop]
-        if lead.known == lead.rows and (time_s := evened(stamped_s)) is not stamped_s:
+        if lead.known == lead.rows and (time_s := even(stamped_s)) is not stamped_s:
             uneven += 1
         first_s = float(time_s.min())
         time_s -= first_s

@@ -40,7 +40,7 @@ class Rendering:
         self._clipped: Counter[str] = Counter()
         self._labels: Counter[str] = Counter()
         self._accelerations: list[Array] = []
-        self._waveforms = Waveforms()
+        self._waveforms = Waveforms(log.files[-1])
 
     def __iter__(self) -> Iterator[Recording]:
         for take in self._log.takes:

@@ -6,10 +6,12 @@ from collections import Counter
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
 
 from bracelet.boards import ANY_BOARD
 from bracelet.channels import EMG, EMG_RATE_HZ, SAMPLE_RATE_HZ, EmgSamples, emg_rows
 from bracelet.data.recording import to_emg_counts
+from bracelet.errors import InputError
 from bracelet.importers.converting import Array, resample_emg, usual_step
 from bracelet.importers.logs.clock import GAP_STEPS, evened
 from bracelet.importers.logs.log import Track
@@ -20,7 +22,10 @@ _GROUP = ANY_BOARD.group_of(EMG[0])
 _FULL_SCALE = 2 ** (_GROUP.bits - 1)
 _STRAY_S = 0.025  # stamps that keep this near to a steady clock are taken as that clock
 _KNOT_S = 2.0
-_PLAUSIBLE_UV = (2, 20_000)  # RMS: from a converter's own noise to twice the strongest muscle
+_QUIETEST_UV = 2  # RMS: a converter's own noise
+_LOUDEST_UV = 20_000  # twice the strongest muscle
+_LEVEL_ROWS = 25  # taking out the mean of so many leaves what lies above 20 Hz
+_RESIDUE = 1e-7  # counts; what arithmetic leaves of a constant
 _SLOWEST_HZ = 100
 _CURE = (
     f"Check the unit, and give --unit emg={CHOICES['emg']}, or what a value of 1 is worth at the "
@@ -31,7 +36,8 @@ _CURE = (
 class Waveforms:
     """Renders the EMG of one log's takes, and keeps what there is to say about it."""
 
-    def __init__(self) -> None:
+    def __init__(self, file: str) -> None:
+        self._file = file
         self._samples = 0
         self._clipped: Counter[str] = Counter()
         self._centred: set[str] = set()
@@ -46,6 +52,7 @@ class Waveforms:
             return None, []
         emg, present = np.zeros((emg_rows(len(lost)), len(EMG)), np.int32), []
         full: tuple[Array, float] | None = None
+        loudest, whole = 0.0, True
         for track in tracks:
             values = track.column.read(track.first_row, track.first_row + len(track.time_s))
             known = ~np.isnan(values)
@@ -57,11 +64,23 @@ class Waveforms:
                 steps = 1.5 if known.mean() > 0.95 else GAP_STEPS
                 rows, rate_hz = _places(track.time_s[known], steps, lost)
             counts = self._in_range(track.channel, values[known] * track.scale)
-            emg[:, EMG.index(track.channel)] = to_emg_counts(resample_emg(counts, rate_hz, rows))
+            whole = whole and not np.any(counts % 1)
+            counts = resample_emg(counts, rate_hz, rows)
+            emg[:, EMG.index(track.channel)] = to_emg_counts(counts)
+            loudest = max(loudest, float(np.std(counts - uniform_filter1d(counts, _LEVEL_ROWS))))
             self._slowest_hz = min(self._slowest_hz, rate_hz)
             present.append(track.channel)
         self._samples += len(known)
-        return (emg if present else None), present
+        if not present:
+            return None, []
+        uv = loudest / _GROUP.counts_per_unit
+        if _RESIDUE < loudest < 1 and not whole:
+            raise InputError(
+                f"{self._file}: the strongest EMG comes to {uv:.3g} uV RMS, which is under one "
+                f"count of a recording, and would round to nothing. {_CURE}"
+            )
+        self._loudest_uv = max(self._loudest_uv or 0, uv)
+        return emg, present
 
     def warnings(self) -> list[str]:
         found = []
@@ -75,14 +94,8 @@ class Waveforms:
                 f"{clipped_share(max(clipped.values()) / self._samples)} of the samples, being "
                 f"beyond the board's {_FULL_SCALE / _GROUP.counts_per_unit / 1e3:.0f} mV. {_CURE}"
             )
-        elif (uv := self._loudest_uv) is not None and not _PLAUSIBLE_UV[0] <= uv <= _PLAUSIBLE_UV[
-            1
-        ]:
-            fault = (
-                "which is more than muscles give" if uv > _PLAUSIBLE_UV[1] else "less than noise"
-            )
-            if uv * _GROUP.counts_per_unit < 1:
-                fault = "and rounds to nothing"
+        elif (uv := self._loudest_uv) is not None and not _QUIETEST_UV <= uv <= _LOUDEST_UV:
+            fault = "which is more than muscles give" if uv > _LOUDEST_UV else "less than noise"
             found.append(f"the strongest EMG comes to {uv:.3g} uV RMS, {fault}. {_CURE}")
         if self._slowest_hz < _SLOWEST_HZ:
             found.append(
@@ -98,8 +111,6 @@ class Waveforms:
             counts -= level
             self._centred.add(channel)
         self._clipped[channel] += int(np.sum(np.abs(counts) > _FULL_SCALE))
-        rms_uv = float(counts.std()) / _GROUP.counts_per_unit
-        self._loudest_uv = max(self._loudest_uv or 0, rms_uv)
         return counts
 
 
