@@ -11,13 +11,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bracelet.channels import CHANNELS
+from bracelet.channels import CHANNELS, EMG, emg_rows
 from bracelet.data import Recording
 from bracelet.data.recording import Gap, Interval
 from bracelet.errors import InputError
 from bracelet.files import write_atomically
 
 FORMAT_VERSION = 1
+EMG_FORMAT_VERSION = 2
+"""Only of files whose trials have EMG."""
 MAX_BYTES = 4 << 30
 """Of all the arrays, unpacked."""
 
@@ -69,6 +71,8 @@ class TrainingWindows:
             "notes": json.dumps(notes),
             "trial_samples": np.concatenate([none, *(trial.samples for trial in self.trials)]),
         }
+        if emg := [trial.emg for trial in self.trials if trial.emg is not None]:
+            arrays |= {"version": EMG_FORMAT_VERSION, "trial_emg": np.concatenate(emg)}
         content = io.BytesIO()
         # As numpy.savez_compressed writes it, at a level that is several times as fast.
         with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -86,7 +90,7 @@ def load_windows(path: str | Path) -> TrainingWindows:
                 raise InputError(
                     f"{path} unpacks to more than {MAX_BYTES >> 30} GiB. Export with less --effort."
                 )
-            if int(arrays["version"]) > FORMAT_VERSION:
+            if int(arrays["version"]) > EMG_FORMAT_VERSION:
                 raise InputError(f"{path} is of a newer format. Upgrade qvar-bracelet.")
             return _read(arrays)
     except OSError as error:
@@ -115,6 +119,8 @@ def _read(arrays: Any) -> TrainingWindows:
     samples = np.zeros((len(stored), len(CHANNELS)), np.int16)
     samples[:, [CHANNELS.index(name) for name in notes["columns"]]] = stored
     *parts, rest = np.split(samples, np.cumsum([t["samples"] for t in notes["trials"]], dtype=int))
+    rows = [emg_rows(t["samples"]) * bool(set(t["channels"]) & set(EMG)) for t in notes["trials"]]
+    emg = np.split(arrays.get("trial_emg", np.empty(0)), np.cumsum(rows, dtype=int))
     trials = [
         Recording(
             part,
@@ -122,8 +128,9 @@ def _read(arrays: Any) -> TrainingWindows:
             trial["gesture"],
             intervals=tuple(Interval(*each) for each in trial["intervals"]),
             gaps=tuple(Gap(*each) for each in trial["gaps"]),
+            emg=own if set(trial["channels"]) & set(EMG) else None,
         )
-        for part, trial in zip(parts, notes["trials"], strict=True)
+        for part, own, trial in zip(parts, emg[:-1], notes["trials"], strict=True)
     ]
     x, y, labels = arrays["x"], arrays["y"], tuple(map(str, arrays["labels"]))
     if len(rest) or x.ndim != 3 or y.shape != x.shape[:1] or y.max() >= len(labels):

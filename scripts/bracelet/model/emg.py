@@ -3,9 +3,10 @@
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bracelet.channels import EMG
-from bracelet.core import lib
+from bracelet.channels import EMG, to_mask
+from bracelet.core import ffi, lib
 from bracelet.data import Recording
 from bracelet.model.recognizer import unbroken
 from bracelet.model.settings import Window
@@ -20,6 +21,17 @@ SETTLING_FRAMES = 16
 
 _Kind = tuple[tuple[str, ...], tuple[str, ...]]
 _latest: WeakKeyDictionary[Recording, tuple[_Kind, Measures]] = WeakKeyDictionary()
+
+
+def cleaned(recording: Recording) -> NDArray[np.float32]:
+    """Its EMG in counts, without offset or hum."""
+    assert recording.emg is not None
+    front_end, rows = ffi.new("struct qb_emg_front_end *"), np.array(recording.emg, order="C")
+    blocks = len(rows) // lib.QB_EMG_BLOCK
+    lib.qb_emg_front_end_start(front_end, to_mask(recording.channels) >> lib.QB_EMG_0)
+    lib.qb_batch_emg_clean(front_end, pointer(rows), blocks, 0)
+    rows[blocks * lib.QB_EMG_BLOCK :] = 0
+    return rows.astype(np.float32) / np.float32(COUNT)
 
 
 def measures_for(window: Window, recording: Recording) -> Measures | None:

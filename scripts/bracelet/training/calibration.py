@@ -5,14 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bracelet.channels import SAMPLE_RATE_HZ
+from bracelet.channels import EMG, SAMPLE_RATE_HZ
 from bracelet.data import Recording
 from bracelet.data.dataset import marks
 from bracelet.errors import InputError
-from bracelet.model import Gate, Metadata, Model, check_channels, signals
+from bracelet.model import Gate, Metadata, Model, check_channels, emg, signals
 from bracelet.model.settings import encode_labels
 from bracelet.progress import Progress, silent
-from bracelet.synth import Wearer
 from bracelet.training import design, grafting, memory
 from bracelet.training.examples import Example, find_examples, is_everyday
 from bracelet.training.extending import extend
@@ -22,7 +21,7 @@ from bracelet.training.quantising import export, read_layers
 from bracelet.training.recipes import RECIPES
 from bracelet.training.spoiling import strangers
 from bracelet.training.trainer import Trained
-from bracelet.training.windows import Cutter
+from bracelet.training.windows import Cutter, opening
 
 _CLIPS = 1200
 _STEPS = 500
@@ -63,7 +62,7 @@ def calibrate(
     encode_labels((*model.labels, *added))
     random = np.random.default_rng(seed)
     everyday = list(filter(is_everyday, cleaned))
-    everyday += [Wearer(number).everyday(_REHEARSAL_S) for number in _REHEARSAL_WEARERS]
+    everyday += [memory.wearer_for(model, n).everyday(_REHEARSAL_S) for n in _REHEARSAL_WEARERS]
     strange = (
         strangers(cleaned, 0, random) if "electrodes" in model.metadata.window.front_end else []
     )
@@ -174,15 +173,13 @@ def _with_gesture(old: Metadata, examples: Sequence[Example]) -> Metadata:
 def _opens_gate(metadata: Metadata, example: Example) -> bool:
     """With something to spare, and late enough for the gate to be open when it ends."""
     floors = {
-        name: min(round(_GATE_MARGIN * f), 0x7FFF) for name, f in metadata.gate.floors.items()
+        name: min(round(_GATE_MARGIN * floor), emg.LARGEST if name in EMG else 0x7FFF)
+        for name, floor in metadata.gate.floors.items()
     }
     gate = dataclasses.replace(metadata.gate, floors=floors)
     first = max(example.start - SAMPLE_RATE_HZ, 0)
     late = (example.start + example.end) // 2 if metadata.decision.rejects else example.start
-    samples = example.recording.samples[first : example.end]
-    return (
-        signals.trigger(metadata.window, gate, samples, (late - first) // signals.FRAME) is not None
-    )
+    return opening(metadata.window, gate, example.recording, first, late, example.end) is not None
 
 
 def _lowered_gate(old: Metadata, examples: Sequence[Example]) -> Gate:

@@ -9,11 +9,13 @@ from itertools import cycle
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
 from scipy.spatial.transform import Rotation
 
-from bracelet.channels import CHANNELS, SAMPLE_RATE_HZ
+from bracelet.channels import CHANNELS, EMG, EMG_RATE_HZ, SAMPLE_RATE_HZ, EmgSamples, emg_rows
 from bracelet.data import Recording
-from bracelet.data.recording import to_counts
+from bracelet.data.recording import to_counts, to_emg_counts
+from bracelet.model import emg
 from bracelet.training.augmenting import interpolate
 from bracelet.training.examples import Example
 from bracelet.training.network import Random
@@ -25,15 +27,20 @@ _END = round(2.8 * SAMPLE_RATE_HZ)  # of a decoy's movement, unless it goes on t
 _GROUPS = (slice(0, 3), slice(3, 6), slice(6, 12))
 _WIDTHS = [group.stop - group.start for group in _GROUPS]
 _OFFSETS = np.arange(_LENGTH, dtype=float) - _END
+_SETTLING_ROWS = _REST_ROWS = EMG_RATE_HZ // 5
 
 
-def decoys(examples: Sequence[Example], random: Random) -> Iterator[Example]:
+def decoys(
+    examples: Sequence[Example], random: Random, emg_channels: tuple[str, ...] = ()
+) -> Iterator[Example]:
     """Without end, and about as strong as the examples on each kind of sensor."""
     sources = []
     for example in examples:
         own = _excerpt(example, _OFFSETS)
-        sources.append((example, own, _sizes(own)))
-    for example, own, sizes in cycle(sources):
+        sources.append(
+            (example, own, _sizes(own), _Muscles(example, emg_channels) if emg_channels else None)
+        )
+    for example, own, sizes, muscles in cycle(sources):
         kind = random.integers(5)
         if kind == 0:
             clip = _elsewhere(own, random)
@@ -44,7 +51,46 @@ def decoys(examples: Sequence[Example], random: Random) -> Iterator[Example]:
         else:
             clip = _any_movement(sizes * random.lognormal(-0.3, 0.7), random, burst=kind == 3)
         start = max(_END - (example.end - example.start), 0)
-        yield Example(Recording(to_counts(clip)), example.label, start, _END)
+        made = muscles.decoy(int(kind), random) if muscles else None
+        recording = Recording(to_counts(clip), CHANNELS + emg_channels, emg=made)
+        yield Example(recording, example.label, start, _END)
+
+
+class _Muscles:
+    """An example's EMG. It is never stretched, which would shift its spectrum."""
+
+    def __init__(self, example: Example, channels: tuple[str, ...]) -> None:
+        self._columns = [EMG.index(name) for name in channels]
+        first = max(example.end - _END - SAMPLE_RATE_HZ, 0)
+        clean = emg.cleaned(example.recording.cut(first, example.end + _LENGTH - _END))
+        clean = clean[min(_SETTLING_ROWS, len(clean) // 2) :, self._columns]
+        before = emg_rows(_END) - emg_rows(example.end - first) + _SETTLING_ROWS
+        rows = np.arange(emg_rows(_LENGTH)) - before
+        rest = np.arange(len(rows)) % _REST_ROWS  # a short take's first and last moments go on
+        rows = np.where(rows < 0, rest, np.where(rows < len(clean), rows, len(clean) - 1 - rest))
+        self._own = clean.take(rows, 0, mode="clip")
+        self._strengths = uniform_filter1d(np.abs(self._own), _REST_ROWS, axis=0) + 1e-3
+        self._middle = emg_rows(_END - (example.end - example.start) // 2)
+
+    def decoy(self, kind: int, random: Random) -> EmgSamples:
+        """Under other electrodes, backwards, or with any other course of effort."""
+        if kind == 0:
+            clip = random.permutation(self._own, axis=1)
+        elif kind == 1:
+            clip = np.roll(self._own[::-1], 2 * self._middle, 0)
+        else:
+            paths = _any_movement(np.ones(len(CHANNELS)), random, burst=kind == 3)
+            places = np.arange(len(self._own)) * _LENGTH // len(self._own)
+            efforts = np.abs(paths[places, -len(self._columns) :])
+            efforts *= self._strengths.max(0).mean() * random.lognormal(-1.2, 0.7)
+            clip = (
+                self._own
+                / self._strengths
+                * (np.percentile(self._strengths[::25], 10, 0) + efforts)
+            )
+        counts = np.zeros((len(clip), len(EMG)), np.int32)
+        counts[:, self._columns] = to_emg_counts(clip)
+        return counts
 
 
 def _sizes(clip: Array) -> Array:

@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from bracelet.boards import Board
 from bracelet.channels import ACC, CHANNELS, EMG, KNOWN_CHANNELS, LSB_PER_G, QVAR
 from bracelet.core import lib
 from bracelet.data import GESTURES, Recording
@@ -34,6 +36,9 @@ _LEAST_GRAVITY_G = 0.3
 
 def choose_channels(recordings: Sequence[Recording], recipe: Recipe) -> tuple[str, ...]:
     shared = tuple(name for name in KNOWN_CHANNELS if all(name in r.channels for r in recordings))
+    if recipe.named and set(shared) & set(EMG):
+        with suppress(InputError):  # the next lines name the recording
+            return Board.of("shared", shared).select(recipe.named)
     for recording in recordings:
         if absent := [name for name in recipe.channels if name not in recording.channels]:
             raise InputError(

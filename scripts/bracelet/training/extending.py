@@ -126,7 +126,8 @@ def _cut(
     gesture, partly, around = (inputs(varied)[varied.classes == kind] for kind in (0, UNSURE, 1))
     if not len(gesture):
         raise InputError(f"Data was lost in every example of {examples[0].label}. Record it again.")
-    misleading = inputs(join(map(mislead, islice(decoys(examples, random), _DECOYS))))
+    made_up = decoys(examples, random, metadata.window.emg_channels)
+    misleading = inputs(join(map(mislead, islice(made_up, _DECOYS))))
     # Some decoys are the gesture after all, as a shake is when played backwards.
     plain = memory.inputs_of(_moments(examples[:10]), metadata)
     far = _distances(misleading, plain) > np.percentile(_distances(gesture, plain), _TOO_ALIKE)

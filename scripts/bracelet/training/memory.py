@@ -12,6 +12,7 @@ import numpy as np
 from scipy.cluster.vq import kmeans2
 from scipy.special import softmax
 
+from bracelet.boards import ANY_BOARD, BRACELET
 from bracelet.core import ffi, lib
 from bracelet.model import Metadata, Model, signals
 from bracelet.model.signals import Int8
@@ -31,6 +32,11 @@ _ENOUGH_EXAMPLES = 200
 _COARSENESS = 8  # a third of a standard deviation, which compresses to under half
 _SIMULATED_WEARERS = range(2010, 2016)
 _IMAGINED = 8
+
+
+def wearer_for(model: Model, number: int) -> Wearer:
+    """A simulated one, whose recordings have the model's channels."""
+    return Wearer(number, board=ANY_BOARD if model.metadata.window.emg_channels else BRACELET)
 
 
 def inputs_of(examples: Sequence[Example], metadata: Metadata) -> Int8:
@@ -88,7 +94,7 @@ def recall(model: Model, network: Network, random: Random) -> Memory:
     memory = dict(read(model))
     lacking = [label for label in model.labels if label not in memory]
     if lacking and model.simulated:
-        wearers = list(map(Wearer, _SIMULATED_WEARERS))
+        wearers = [wearer_for(model, number) for number in _SIMULATED_WEARERS]
         for label in lacking:
             takes = [signals.without_hum(wearer.take(label)) for wearer in wearers]
             memory[label] = inputs_of(find_examples(takes, model.channels), model.metadata)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from bracelet.channels import ACC, EMG, QVAR, select
 from bracelet.errors import InputError
-from bracelet.model import FEATURES
+from bracelet.model import EMG_FEATURES, FEATURES
 from bracelet.training.network import Shape
 
 NETWORKS = {
@@ -24,7 +24,10 @@ NETWORKS = {
 }
 """The hidden layers of each."""
 
-_FEATURE_GROUPS = {"wavelet": ("d1", "d2", "d3", "a3")}
+_FEATURE_GROUPS = {
+    "wavelet": ("d1", "d2", "d3", "a3"),
+    "spatial": ("near", "far", "farther", "across"),
+}
 
 
 @dataclass(frozen=True)
@@ -37,12 +40,17 @@ class Recipe:
     Otherwise, classify the second after the trigger as one of the gestures.
     """
     features: tuple[str, ...] = ("mav", "mv")
-    emg_features: tuple[str, ...] = ("mav", "wl", "zc", "ssc", "near", "far")
     notch_hz: int = 0
     channels: tuple[str, ...] = ()
     """By default, chosen from those that every recording has."""
     batch: int = 128
     bias_penalty: float = 0.0
+    emg_features: tuple[str, ...] = ("mav",)
+    named: str = ""
+    """`channels` as they were asked for. With EMG, a group means what the recordings have of it."""
+
+    def with_channels(self, channels: tuple[str, ...]) -> "Recipe":
+        return replace(self, channels=channels, named="")
 
     def choose_channels(self, shared: tuple[str, ...]) -> tuple[str, ...]:
         """The gyro triples its sensor's current, so it is left out where QVAR or EMG is."""
@@ -51,7 +59,13 @@ class Recipe:
 
 
 RECIPES = {
-    "default": Recipe("default", "cnn", sliding=True, features=("mav", "mv", "wl")),
+    "default": Recipe(
+        "default",
+        "cnn",
+        sliding=True,
+        features=("mav", "mv", "wl"),
+        emg_features=("mav", "wl", *_FEATURE_GROUPS["spatial"]),
+    ),
     "prototype": Recipe("prototype", "prototype", sliding=False, batch=100, bias_penalty=0.01),
 }
 
@@ -70,15 +84,20 @@ def choose_recipe(
     _check("network", network or recipe.network, tuple(NETWORKS))
     _check("notch", str(notch_hz), ("0", "50", "60"))
     wanted: set[str] = set()
-    for feature in features.lower().replace(" ", "").split(",") if features else recipe.features:
-        _check("feature", feature, (*FEATURES, *_FEATURE_GROUPS))
+    for feature in features.lower().replace(" ", "").split(",") if features else ():
+        _check(
+            "feature", feature, tuple(dict.fromkeys((*FEATURES, *EMG_FEATURES, *_FEATURE_GROUPS)))
+        )
         wanted.update(_FEATURE_GROUPS.get(feature, (feature,)))
+    of_emg = tuple(feature for feature in EMG_FEATURES if feature in wanted | {"mav"})
     return replace(
         recipe,
         network=network or recipe.network,
-        features=tuple(feature for feature in FEATURES if feature in wanted),
+        features=tuple(feature for feature in FEATURES if feature in wanted) or recipe.features,
+        emg_features=of_emg if wanted else recipe.emg_features,
         notch_hz=notch_hz,
         channels=select(channels) if channels else (),
+        named=channels or "",
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import lfilter
 
-from bracelet.channels import QVAR, SAMPLE_RATE_HZ
+from bracelet.channels import EMG, QVAR, SAMPLE_RATE_HZ
 from bracelet.data import Recording
 from bracelet.data.recording import to_counts
 from bracelet.training.network import Floats, Random
@@ -70,7 +70,9 @@ def strangers(recordings: Sequence[Recording], seconds: float, random: Random) -
         if random.random() < 0.5:
             samples[:] = samples[0]  # a still arm
         samples[:, _QVAR] = _strange_qvar(random)
-        made.append(Recording(to_counts(samples), source.channels))
+        made.append(
+            Recording(to_counts(samples), tuple(c for c in source.channels if c not in EMG))
+        )
     return made
 
 
