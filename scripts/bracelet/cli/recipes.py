@@ -15,9 +15,11 @@ Name = Annotated[
     str, typer.Option("--recipe", help="default, grasp, or prototype for the baseline.")
 ]
 Network = Annotated[str | None, typer.Option(help="cnn, dense or prototype.")]
-Features = Annotated[str | None, typer.Option(help="Of mav,mv,rms,wl,zc,ssc,wavelet.")]
+Features = Annotated[
+    str | None, typer.Option(help="Of mav,mv,rms,wl,zc,ssc,wavelet; for EMG, spatial too.")
+]
 Notch = Annotated[int, typer.Option(help="Take 50 or 60 Hz hum out of QVAR.")]
-Channels = Annotated[str | None, typer.Option(help="Such as qvar, acc,qvar or all.")]
+Channels = Annotated[str | None, typer.Option(help="Such as qvar, emg, acc,qvar or all.")]
 Effort = Annotated[float, typer.Option(help="Scales the time spent on training.")]
 
 
@@ -41,8 +43,7 @@ def print_evaluations(evaluations: list["Evaluation"]) -> None:
 
     output.console.print(f"Tested on {evaluations[0].protocol}.")
     output.print_table(("", *(each.subject for each in evaluations)), summary_rows(evaluations))
-    if sweep := evaluations[0].by_qvar_channels:
-        rows = [(count, f"{accuracy or 0:.1%}") for count, accuracy in sweep.items()]
-        output.print_table(("QVAR channels", "Accuracy"), rows)
+    for title, rows in evaluations[0].sweeps.items():
+        output.print_table((title, "Accuracy"), rows)
     if caveat := evaluations[0].caveat:
         output.console.print(caveat)

@@ -59,6 +59,12 @@ class Protocol:
         groups = _grouped(recordings, lambda r: r.person) if self.own else [list(recordings)]
         return [split for group in groups for split in self._folds(group)]
 
+    def calibrations(self, unseen: list[Recording]) -> list[Split]:
+        """What to calibrate on, which may be nothing, and what to test after that."""
+        if not self.calibration:
+            return [([], unseen)]
+        return [by_repetition(sitting, self.calibration) for sitting in by_sitting(unseen)]
+
     def _folds(self, recordings: list[Recording]) -> Iterator[Split]:
         ordered = sorted(recordings, key=lambda recording: recording.labels[0])
         keys = {r: getattr(r, self.by, f"{number:09}") for number, r in enumerate(ordered)}

@@ -56,7 +56,8 @@ def summary_rows(evaluations: Sequence[Evaluation]) -> list[tuple[str, ...]]:
     figures = _figures(evaluations[0])
     titles = [title for title, _ in figures.values()]
     rows = list(zip(titles, *(_cells(each.scores, figures) for each in evaluations), strict=True))
-    return [*rows, ("Model, bytes", *(f"{each.model_bytes:,}" for each in evaluations))]
+    sizes = (f"{each.model_bytes:,}" if each.model_bytes else "–" for each in evaluations)
+    return [*rows, ("Model, bytes", *sizes)]
 
 
 def write_report(evaluations: Sequence[Evaluation], path: str | Path) -> None:
@@ -72,7 +73,8 @@ def write_report(evaluations: Sequence[Evaluation], path: str | Path) -> None:
         parts += [
             tag("h2", each.subject.capitalize()),
             _confusion_table(each),
-            picture(_plots(each), "Latencies"),
+            picture(_plots(each), "Latencies") if each.total.latencies_s or each.sweeps else "",
+            *(table([title, "Accuracy"], rows) for title, rows in each.sweeps.items()),
             table(["Person", *(title for title, _ in figures.values())], people),
         ]
     write_page(parts, path)

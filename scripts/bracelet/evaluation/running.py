@@ -1,18 +1,16 @@
 """Scoring a model, or a recipe fold by fold, with the core and the interpreter of the wrist."""
 
-import dataclasses
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
-import numpy as np
-
-from bracelet.channels import QVAR, SAMPLE_RATE_HZ
+from bracelet.channels import SAMPLE_RATE_HZ
 from bracelet.data import NO_GESTURE, Interval, Recording
 from bracelet.data.dataset import marks
 from bracelet.errors import InputError
-from bracelet.evaluation.protocols import Protocol, by_repetition, by_sitting
+from bracelet.evaluation.protocols import Protocol, by_repetition
 from bracelet.evaluation.scoring import Scores, Tally
 from bracelet.model import Model, detect, signals
 from bracelet.progress import Progress, silent, within
@@ -44,6 +42,9 @@ class Evaluation:
     """The gestures that the model knows."""
     wake_gesture: bool = False
     """In everyday recordings, count only what is detected after the wake gesture."""
+    by_emg_channels: dict[int, float | None] = field(default_factory=dict)
+    by_sensors: dict[str, float | None] = field(default_factory=dict)
+    """These two are from `sweep`, with EMG."""
 
     @property
     def total(self) -> Tally:
@@ -52,6 +53,20 @@ class Evaluation:
     @property
     def scores(self) -> Scores:
         return self.total.scores()
+
+    @property
+    def sweeps(self) -> dict[str, list[tuple[str, str]]]:
+        """The rows of a table for each thing that was swept."""
+        found: dict[str, Mapping[Any, float | None]] = {
+            "Sensors": self.by_sensors,
+            "EMG channels": self.by_emg_channels,
+            "QVAR channels": self.by_qvar_channels,
+        }
+        return {
+            title: [(str(key), f"{accuracy or 0:.1%}") for key, accuracy in each.items()]
+            for title, each in found.items()
+            if each
+        }
 
     @property
     def untested(self) -> list[str]:
@@ -180,13 +195,13 @@ def cross_validate(
 ) -> Evaluation:
     """Train a model for each fold of `protocol`, and score it on what was held out."""
     protocol = protocol or Protocol()
-    recipe = dataclasses.replace(recipe, channels=choose_channels(recordings, recipe))
+    recipe = recipe.with_channels(choose_channels(recordings, recipe))
     result = Evaluation(f"the {recipe.name} recipe", str(protocol), wake_gesture=wake_gesture)
     splits = protocol.splits(recordings)
     for number, (seen, unseen) in enumerate(splits):
         report = within(progress, f"Fold {number + 1} of {len(splits)}")
         trained = train(seen, recipe, seed=seed, effort=effort, advise=False, progress=report)
-        for examples, rest in _calibrations(unseen, protocol.calibration):
+        for examples, rest in protocol.calibrations(unseen):
             fitted = calibrate(trained.model, examples, seed=seed) if examples else trained
             result.add(fitted.model, rest, fitted.network, report)
     return result
@@ -214,7 +229,7 @@ def preview(
             unseen = [each for each in unseen if known.issuperset(each.labels)]
             if all(map(is_everyday, unseen)):
                 continue
-            recipe = dataclasses.replace(recipe, channels=choose_channels(recordings, recipe))
+            recipe = recipe.with_channels(choose_channels(recordings, recipe))
             report = within(progress, "Testing the recipe")
             trained = train(seen, recipe, seed=seed, effort=effort, advise=False, progress=report)
             result = Evaluation(f"the {recipe.name} recipe", f"{protocol} (one fold)")
@@ -234,42 +249,4 @@ def preview_calibration(
     fitted = calibrate(model, earlier, progress=within(progress, "Testing"))
     result = Evaluation("the calibrated model", "later takes, after calibrating on earlier ones")
     result.add(fitted.model, later, fitted.network)
-    return result
-
-
-def _calibrations(
-    recordings: list[Recording], count: int
-) -> Iterator[tuple[list[Recording], list[Recording]]]:
-    if count:
-        yield from (by_repetition(sitting, count) for sitting in by_sitting(recordings))
-    else:
-        yield [], recordings
-
-
-def sweep_channels(
-    recordings: Sequence[Recording],
-    recipe: Recipe = RECIPES["default"],
-    protocol: Protocol | None = None,
-    *,
-    seed: int = 0,
-    effort: float = 1.0,
-    progress: Progress = silent,
-) -> dict[int, float | None]:
-    """Accuracy by the number of QVAR channels, spread evenly round the wrist."""
-    channels = choose_channels(recordings, recipe)
-    ring = [name for name in channels if name in QVAR]
-    others = tuple(name for name in channels if name not in QVAR)
-    if not ring:
-        raise InputError("These recordings have no QVAR channels to leave out.")
-    result = {}
-    for count in range(0 if others else 1, len(ring) + 1):
-        kept = tuple(ring[i] for i in np.arange(count) * len(ring) // max(count, 1))
-        result[count] = cross_validate(
-            recordings,
-            dataclasses.replace(recipe, channels=others + kept),
-            protocol,
-            seed=seed,
-            effort=effort,
-            progress=within(progress, f"{count} QVAR channels"),
-        ).scores.accuracy
     return result

@@ -96,7 +96,7 @@ class Tally:
             recall=_ratio(hits, self.gestures),
             latency_ms=1e3 * float(np.median(self.latencies_s)) if hits else None,
             false_per_hour=_ratio(self.false_detections, self.everyday_s / 3600),
-            gestures=self.gestures,
+            gestures=self.gestures or self.confusion.total(),
             everyday_hours=max(self.everyday_s, self.wakeable_s) / 3600,
             wakes_per_hour=_ratio(self.wakes, self.wakeable_s / 3600),
             listening_share=_ratio(self.listening_s, self.wakeable_s),

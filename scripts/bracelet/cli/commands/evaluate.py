@@ -1,5 +1,6 @@
 """`bracelet evaluate`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -22,9 +23,11 @@ def evaluate(
     ] = False,
     calibrate: Annotated[int, typer.Option(help="First fit it with so many examples.")] = 0,
     baseline: Annotated[
-        bool, typer.Option("--baseline", help="Add the prototype's recipe.")
+        bool, typer.Option("--baseline", help="Add the prototype's recipe, or Hudgins' for EMG.")
     ] = False,
-    sweep: Annotated[bool, typer.Option("--sweep", help="Try 1 to 6 QVAR channels.")] = False,
+    sweep: Annotated[
+        bool, typer.Option("--sweep", help="Try fewer electrodes, and each mix of sensors.")
+    ] = False,
     wake_gesture: Annotated[
         bool,
         typer.Option("--wake-gesture", help="In daily life, listen only after the wake gesture."),
@@ -95,22 +98,22 @@ def evaluate(
             results = [evaluation.count_wakes(recordings)]
         else:
             results = [
-                evaluation.cross_validate(
+                score(
                     recordings,
-                    each,
+                    chosen,
                     protocol,
                     seed=seed,
                     effort=effort,
                     wake_gesture=wake_gesture,
                     progress=progress,
                 )
-                for each in [chosen]
-                + [training.choose_recipe("prototype", channels=channels)] * baseline
+                for score in [evaluation.cross_validate] + [evaluation.baseline] * baseline
             ]
         if sweep:
-            results[0].by_qvar_channels = evaluation.sweep_channels(
+            swept = evaluation.sweep(
                 recordings, chosen, protocol, seed=seed, effort=effort, progress=progress
             )
+            results[0] = replace(results[0], **vars(swept))
     if report:
         evaluation.write_report(results, report)
     if as_json:
