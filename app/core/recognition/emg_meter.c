@@ -64,9 +64,9 @@ NOT_INLINED void transform(const int32_t *x, int32_t *sizes)
 	*sizes = abs(sums[0]) / QB_EMG_BLOCK;
 }
 
-/* Fills `all` as far as `features` needs, but for the neighbours. Returns the samples' signs. */
-static unsigned int measure_channel(const int32_t *x, int32_t *latest, unsigned int features,
-				    int32_t *all)
+/* Fills `all` as far as `features` needs, but for the neighbours. `signs` get 1 or -1. */
+static void measure_channel(const int32_t *x, int32_t *latest, unsigned int features, int32_t *all,
+			    int32_t *signs)
 {
 	int32_t last = latest[0], size = 0, length = 0;
 	unsigned int negative = last < 0, falling = last < latest[1];
@@ -78,6 +78,7 @@ static unsigned int measure_channel(const int32_t *x, int32_t *latest, unsigned 
 		length += abs(sample - last);
 		negative = 2 * negative + ((uint32_t)sample >> 31);
 		falling = 2 * falling + ((uint32_t)(sample - last) >> 31);
+		signs[i] = sample >> 31 | 1;
 		last = sample;
 	}
 	latest[0] = last;
@@ -94,7 +95,24 @@ static unsigned int measure_channel(const int32_t *x, int32_t *latest, unsigned 
 	if (features & WAVELET) {
 		transform(x, &all[QB_EMG_FEATURE_D1]);
 	}
-	return negative;
+}
+
+/*
+ * The mean of a channel's samples, each with the sign of another channel's. For Gaussian noise that
+ * is their correlation, times the first one's mean absolute value.
+ */
+NOT_INLINED void correlate(const int32_t *x, const int32_t (*signs)[QB_EMG_BLOCK],
+			   const uint8_t *next, unsigned int n, unsigned int wanted, int32_t *out)
+{
+	for (; wanted; wanted >>= 1) {
+		int32_t sum = 0;
+
+		n = next[n];
+		for (int i = 0; i < QB_EMG_BLOCK; i++) {
+			sum += x[i * QB_EMG_COUNT] * signs[n][i];
+		}
+		*out++ = sum / QB_EMG_BLOCK;
+	}
 }
 
 /* Blends the block's measures with those of the `earlier` blocks of the frame, if there is one. */
@@ -102,25 +120,22 @@ static void measure_block(struct qb_emg_meter *meter, bool earlier)
 {
 	const unsigned int channels = meter->window.channels, features = meter->window.features;
 	int32_t all[QB_EMG_COUNT][QB_EMG_FEATURE_COUNT];
-	unsigned int signs[QB_EMG_COUNT];
+	int32_t signs[QB_EMG_COUNT][QB_EMG_BLOCK];
+	uint8_t next[QB_EMG_COUNT];
 
 	for (unsigned int n = 0; n < QB_EMG_COUNT; n++) {
 		if (channels & 1u << n) {
-			signs[n] = measure_channel(&meter->block[0][0] + n, meter->latest[n],
-						   features, all[n]);
+			next[n] = (uint8_t)next_of(channels, n, 1);
+			measure_channel(&meter->block[0][0] + n, meter->latest[n], features, all[n],
+					signs[n]);
 		}
 	}
 	for (unsigned int n = 0; n < QB_EMG_COUNT; n++) {
 		if (!(channels & 1u << n)) {
 			continue;
 		}
-		for (unsigned int apart = 0, other = n; apart < 2; apart++) {
-			other = next_of(channels, other, 1);
-			all[n][QB_EMG_FEATURE_NEAR + apart] =
-				all[n][QB_EMG_FEATURE_MAV] *
-				(QB_EMG_BLOCK - 2 * ones_in(signs[n] ^ signs[other])) /
-				QB_EMG_BLOCK;
-		}
+		correlate(&meter->block[0][0] + n, (const int32_t (*)[QB_EMG_BLOCK])signs, next, n,
+			  features >> QB_EMG_FEATURE_NEAR, &all[n][QB_EMG_FEATURE_NEAR]);
 		for (unsigned int feature = 0, row = 0; features >> feature; feature++) {
 			if (features & 1u << feature) {
 				int32_t *measure = &meter->measures[row++][n];

@@ -26,8 +26,10 @@ enum qb_emg_feature {
 	QB_EMG_FEATURE_D2,
 	QB_EMG_FEATURE_D3,
 	QB_EMG_FEATURE_A3,
-	QB_EMG_FEATURE_NEAR,
+	QB_EMG_FEATURE_NEAR, /* these four: with the channel one to four places round the arm */
 	QB_EMG_FEATURE_FAR,
+	QB_EMG_FEATURE_FARTHER,
+	QB_EMG_FEATURE_ACROSS,
 	QB_EMG_FEATURE_COUNT,
 };
 
