@@ -8,11 +8,14 @@
 #include <string.h>
 
 #include <zephyr/kernel.h>
+#include <zephyr/sys/byteorder.h>
 #include <zephyr/timing/timing.h>
 
 #include <qb/activity.h>
-#include <qb/aligner.h>
 #include <qb/crc.h>
+#include <qb/emg_aligner.h>
+#include <qb/emg_clock.h>
+#include <qb/emg_stream.h>
 #include <qb/poll.h>
 #include <qb/recognizer.h>
 #include <qb/self_test.h>
@@ -22,7 +25,10 @@
 
 #define SEEDS 16
 
-/* Files, each after 16 bytes that begin with its size: two recordings, and then the models. */
+/*
+ * Files, each after 16 bytes that begin with its size: two recordings, and then the models. A
+ * recording is two files: its samples, and its EMG in 24 bits, which is empty if no model uses it.
+ */
 static const uint8_t inputs[] __aligned(16) = {
 #include <inputs.inc>
 };
@@ -34,6 +40,8 @@ struct file {
 
 static struct qb_model model;
 static struct qb_recognizer recognizer;
+static struct qb_emg_history emg_history;
+static struct qb_emg_aligner emg_aligner;
 
 static struct file file_at(const uint8_t *header)
 {
@@ -85,6 +93,48 @@ static uint32_t per_second(uint32_t cost, uint32_t samples)
 	return (uint32_t)((uint64_t)cost * QB_SAMPLE_RATE_HZ / samples);
 }
 
+static bool uses_emg(void)
+{
+	return QB_WITH_EMG && model.emg;
+}
+
+static void read_emg(struct file emg, uint32_t row, int32_t *values)
+{
+	const uint8_t *bytes = emg.data + row * QB_EMG_ROW_BYTES;
+
+	for (unsigned int n = 0; n < QB_EMG_COUNT; n++) {
+		values[n] = sign_extend(sys_get_le24(bytes + 3 * n), QB_EMG_BITS - 1);
+	}
+}
+
+/* The converter's thread, from sample `row` until `time_us`. Returns the next sample. */
+static uint32_t convert(struct file emg, uint32_t row, uint32_t time_us)
+{
+	static struct qb_emg_entry entries[QB_EMG_PACKET_ROWS];
+	static struct qb_emg_stream stream = {.entries = entries, .capacity = ARRAY_SIZE(entries)};
+	static struct qb_emg_clock clock;
+	struct qb_emg_sample sample;
+
+	clock.locked &= row > 0;
+	sample.leads_off = 0;
+	for (; (row + 1) * QB_EMG_PERIOD_US <= time_us && row < emg.size / QB_EMG_ROW_BYTES;
+	     row++) {
+		read_emg(emg, row, sample.values);
+		sample.time_us = qb_emg_clock_sample(&clock, (row + 1) * QB_EMG_PERIOD_US);
+		qb_emg_aligner_put(&emg_aligner, &sample, QB_EMG_GAIN);
+		qb_emg_stream_put(&stream, &sample);
+	}
+	return row;
+}
+
+static bool take_frame(struct qb_aligner *aligner, uint32_t time_us, struct qb_frame *frame)
+{
+	const uint32_t channels = qb_model_channels(&model);
+
+	return uses_emg() ? qb_emg_aligner_take(&emg_aligner, aligner, time_us, channels, frame)
+			  : qb_aligner_take(aligner, time_us, channels, frame);
+}
+
 /* All that the core does for the sensors' threads and the recognition thread. */
 static void time_core(struct file recording, const char *name)
 {
@@ -93,6 +143,9 @@ static void time_core(struct file recording, const char *name)
 	static struct qb_stream streams[QB_CHANNEL_COUNT];
 	const int16_t (*rows)[QB_CHANNEL_COUNT] = (const void *)recording.data;
 	const uint32_t count = recording.size / sizeof(rows[0]);
+	const struct file emg = file_after(recording);
+	const uint8_t sensors = uses_emg() ? 1 : QB_SENSOR_COUNT;
+	uint32_t converted = 0;
 	struct qb_poll polls[QB_SENSOR_COUNT];
 	struct qb_settings settings;
 	struct qb_gesture gesture;
@@ -100,6 +153,10 @@ static void time_core(struct file recording, const char *name)
 
 	memset(&aligner, 0, sizeof(aligner));
 	memset(&recognizer, 0, sizeof(recognizer));
+	if (uses_emg()) {
+		memset(&emg_aligner, 0, sizeof(emg_aligner));
+		recognizer.emg = &emg_history;
+	}
 	qb_settings_default(&settings);
 	qb_recognizer_start(&recognizer, &model);
 	ARRAY_FOR_EACH_PTR(polls, poll) {
@@ -112,7 +169,7 @@ static void time_core(struct file recording, const char *name)
 		const uint32_t time_us = (i + 1) * QB_SAMPLE_PERIOD_US;
 		struct qb_sample sample = {.imu = {rows[i][0], rows[i][1], rows[i][2]}};
 
-		for (uint8_t sensor = 0; sensor < QB_SENSOR_COUNT; sensor++) {
+		for (uint8_t sensor = 0; sensor < sensors; sensor++) {
 			sample.time_us = qb_poll_sample(&polls[sensor], time_us);
 			sample.channels = QB_ALL_CHANNELS;
 			sample.qvar = rows[i][QB_QVAR_0 + sensor];
@@ -120,8 +177,10 @@ static void time_core(struct file recording, const char *name)
 			qb_streams_put(streams, 0, sensor, &sample);
 		}
 		qb_activity_put(&activity, &settings, QB_SENSOR_MODE_SAMPLING, &sample);
-		while (i % QB_FRAME_SAMPLES == 0 &&
-		       qb_aligner_take(&aligner, time_us, model.header.window.channels, &frame)) {
+		if (uses_emg()) {
+			converted = convert(emg, converted, time_us);
+		}
+		while (i % QB_FRAME_SAMPLES == 0 && take_frame(&aligner, time_us, &frame)) {
 			if (qb_recognizer_put(&recognizer, &frame, kernels_input())) {
 				qb_recognizer_decide(&recognizer, kernels_invoke(), &gesture);
 			}
@@ -129,6 +188,25 @@ static void time_core(struct file recording, const char *name)
 	}
 	printk("%s %u %u %u\n", name, per_second(now() - start, count), recognizer.inferences,
 	       recognizer.gestures);
+}
+
+static uint32_t time_emg_front_end(struct file emg)
+{
+	static struct qb_emg_front_end front_end;
+	int32_t block[QB_EMG_BLOCK][QB_EMG_COUNT];
+	uint32_t cost = 0;
+
+	qb_emg_front_end_start(&front_end, model.emg->window.channels);
+	for (uint32_t row = 0; row < emg.size / QB_EMG_ROW_BYTES; row++) {
+		read_emg(emg, row, block[row % QB_EMG_BLOCK]);
+		if (row % QB_EMG_BLOCK == QB_EMG_BLOCK - 1) {
+			const uint32_t start = now();
+
+			qb_emg_front_end_put(&front_end, &block[0][0], 0);
+			cost += now() - start;
+		}
+	}
+	return cost;
 }
 
 /* Removing hum, smoothing and judging, for the model's channels. */
@@ -139,7 +217,7 @@ static void time_front_end(struct file recording)
 	const uint32_t count = recording.size / sizeof(rows[0]);
 	struct qb_clean_frame clean;
 	struct qb_frame frame;
-	uint32_t cost = 0;
+	uint32_t cost = uses_emg() ? time_emg_front_end(file_after(recording)) : 0;
 
 	qb_front_end_start(&front_end, model.header.window.channels);
 	for (uint32_t i = 0; i < count && model.header.window.options & QB_WINDOW_HUM; i++) {
@@ -165,6 +243,11 @@ static void time_features(void)
 
 	qb_gate_test(&model.header.gate, &recognizer.history);
 	qb_features_compute(&recognizer.history, recognizer.features);
+	if (uses_emg()) {
+		qb_emg_gate_test(&model.emg->gate, &emg_history);
+		qb_emg_history_append(&emg_history, recognizer.features,
+				      qb_features_width(&model.header.window));
+	}
 	qb_features_quantise(recognizer.features, segments, model.inputs / segments, model.scales,
 			     model.header.input_zero, kernels_input());
 	printk("features %u\n", now() - start);
@@ -177,16 +260,28 @@ static void hold_gate_open(void)
 		*floor = MIN(*floor, 1);
 	}
 	model.header.gate.rise_percent = 0;
+	if (uses_emg()) {
+		static struct qb_model_emg emg;
+
+		emg = *model.emg;
+		model.emg = &emg;
+		ARRAY_FOR_EACH_PTR(emg.gate.floors, floor) {
+			*floor = MIN(*floor, 1);
+		}
+		/* Steady EMG passes no floor, so the gate must bridge the time between its changes.
+		 */
+		model.header.gate.linger_frames = UINT8_MAX;
+	}
 }
 
 int main(void)
 {
 	const struct file gestures = file_at(inputs);
-	const struct file busy = file_after(gestures);
+	const struct file busy = file_after(file_after(gestures));
 
 	IF_ENABLED(CONFIG_TIMING_FUNCTIONS, (timing_init(); timing_start();))
 	calibrate();
-	for (struct file file = file_after(busy); file.data; file = file_after(file)) {
+	for (struct file file = file_after(file_after(busy)); file.data; file = file_after(file)) {
 		printk("model %d\n", qb_model_parse(&model, file.data, file.size));
 		time_inference(file, KERNELS_REFERENCE, "reference");
 		time_inference(file, KERNELS_CMSIS_NN, "cmsis_nn");

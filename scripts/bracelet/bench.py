@@ -7,8 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from bracelet.boards import ANY_BOARD, BRACELET, Board
 from bracelet.bodies.simulation import WEARER_SEED
-from bracelet.data import GESTURES
+from bracelet.data import GESTURES, Recording
 from bracelet.errors import CheckError, InputError
 from bracelet.firmware import qemu
 from bracelet.firmware.configuration import BOARDS
@@ -26,7 +29,7 @@ _SEEDS = 16
 _ALIGNMENT = 16
 _PAUSE_S = 1.2  # with the gestures' own length, one every two seconds
 _TIMEOUT_S = 300
-_BUSY_S = 40.0
+_BUSY_S = {BRACELET: 40.0, ANY_BOARD: 12.0}  # with EMG, more would not fit a board's flash
 # The most work for the front end: every clock slips as often as it can.
 _BUSY = Conditions(
     hum_lsb=2000, mains_hz=50, drifts=(0.03, -0.03) * 3, slipping=True, charge_lsb=500
@@ -70,8 +73,11 @@ def build_bench(
             f"The benchmark has no target {target!r}. Choose from {', '.join(boards)}."
         )
     checkout = find_checkout()
-    folder = checkout / "build" / f"bench-{target}"
-    files = [_performance(), _busy_arm(), *(model.content for model in models)]
+    board = _board_for(models)
+    variables = {"CONFIG_BRACELET_EMG": "y"} if board != BRACELET else {}
+    folder = checkout / "build" / f"bench-{target}{'-emg' * bool(variables)}"
+    files = [*_files([_performance(board)]), *_files(_busy_arm(board))]
+    files += [model.content for model in models]
     packed = b"".join(
         len(file).to_bytes(_ALIGNMENT, "little") + file + bytes(-len(file) % _ALIGNMENT)
         for file in files
@@ -80,7 +86,7 @@ def build_bench(
         checkout / "benchmarks" / "m33",
         folder,
         boards[target],
-        variables={"BENCH_INPUTS": (folder / "inputs.bin").as_posix()},
+        variables={"BENCH_INPUTS": (folder / "inputs.bin").as_posix(), **variables},
         inputs={folder / "inputs.bin": packed},
         progress=progress,
     ):
@@ -88,12 +94,15 @@ def build_bench(
 
 
 def bench(models: Sequence[Model], *, progress: Progress = silent) -> list[Costs]:
-    """Every model with every set of kernels, on the same inputs, in one run."""
+    """Every model with every set of kernels, on the same inputs, in one run.
+
+    A model that uses EMG is counted as on the EMG board, with its converter and its one sensor.
+    """
     qemu.find_qemu()
     elf = build_bench(models, progress=progress)
     progress("Counting instructions", None)
     (ticks, instructions), reports = _run(elf)
-    seconds = Wearer(WEARER_SEED).perform(GESTURES, pause_s=_PAUSE_S).duration_s
+    seconds, busy_s = _performance(BRACELET).duration_s, _BUSY_S[_board_for(models)]
     costs = []
     for model, report in zip(models, reports, strict=True):
         counted = {
@@ -111,21 +120,31 @@ def bench(models: Sequence[Model], *, progress: Progress = silent) -> list[Costs
                 exact={name: report[name][2] == expected for name in KERNELS},
                 front_end_per_second=counted["front_end"],
                 gate_open_per_second=counted["gate_open"],
-                gate_open_inferences_per_second=round(report["gate_open"][1] / _BUSY_S, 2),
+                gate_open_inferences_per_second=round(report["gate_open"][1] / busy_s, 2),
             )
         )
     return costs
 
 
-def _performance() -> bytes:
-    return Wearer(WEARER_SEED).perform(GESTURES, pause_s=_PAUSE_S).samples.tobytes()
+def _board_for(models: Sequence[Model]) -> Board:
+    return ANY_BOARD if any(model.metadata.window.emg_channels for model in models) else BRACELET
 
 
-def _busy_arm() -> bytes:
-    wearer = Wearer(WEARER_SEED, conditions=_BUSY)
+def _performance(board: Board) -> Recording:
+    return Wearer(WEARER_SEED, board=board).perform(GESTURES, pause_s=_PAUSE_S)
+
+
+def _busy_arm(board: Board) -> list[Recording]:
+    wearer = Wearer(WEARER_SEED, conditions=_BUSY, board=board)
     activities = ("walking", "typing", "reaching", "fidgeting")
-    spells = (wearer.everyday(_BUSY_S / len(activities), each) for each in activities)
-    return b"".join(spell.samples.tobytes() for spell in spells)
+    return [wearer.everyday(_BUSY_S[board] / len(activities), each) for each in activities]
+
+
+def _files(spells: Sequence[Recording]) -> tuple[bytes, bytes]:
+    """Their samples, and their EMG in three bytes."""
+    emg = [spell.emg.astype("<i4").view(np.uint8) for spell in spells if spell.emg is not None]
+    packed = b"".join(each.reshape(-1, 4)[:, :3].tobytes() for each in emg)
+    return b"".join(spell.samples.tobytes() for spell in spells), packed
 
 
 def _run(elf: Path) -> tuple[list[int], list[dict[str, list[int]]]]:
