@@ -90,3 +90,9 @@ def board_named(name: str) -> Board:
     if name not in BOARDS:
         raise InputError(f"There is no board {name!r}. Choose from: {', '.join(BOARDS)}.")
     return BOARDS[name]
+
+
+def board_with(channels: Iterable[str]) -> Board:
+    """The first that has them all, or else the bracelet."""
+    needed = set(channels)
+    return next((board for board in BOARDS.values() if needed <= set(board.channels)), BRACELET)

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from functools import partial
 
 from bracelet import firmware, flashing
+from bracelet.boards import BOARDS
 from bracelet.connecting import scan
 from bracelet.errors import BraceletError, MissingError
 from bracelet.firmware.babblesim import find_babblesim
 from bracelet.firmware.qemu import find_qemu
 from bracelet.firmware.requirements import check_requirements
 from bracelet.firmware.toolchain import find_host_toolchain
-from bracelet.model import load_model, self_test_outputs
+from bracelet.model import default_model, self_test_outputs
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,8 @@ def diagnose(adapter: str | None = None) -> list[Finding]:
 
 
 def _model() -> str:
-    return f"the default model runs, with {len(self_test_outputs(load_model(), 2))} outputs"
+    outputs = {len(self_test_outputs(default_model(board), 2)) for board in BOARDS}
+    return f"each board's default model runs, with {' or '.join(map(str, outputs))} outputs"
 
 
 def _bluetooth(adapter: str | None) -> str:

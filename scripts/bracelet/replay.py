@@ -1,12 +1,12 @@
 """Recordings through a simulated bracelet, and out again as gestures over BLE."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from bracelet.boards import BOARDS, BRACELET, Board, board_named
+from bracelet.boards import Board, board_named, board_with
 from bracelet.bodies import Simulation, SimulationOptions, simulate
 from bracelet.channels import EMG, SAMPLE_RATE_HZ, EmgSamples, Samples, emg_rows
 from bracelet.client import Bracelet
@@ -41,7 +41,7 @@ async def replay(
     """
     given = load_model(model) if model else None
     wanted = given.channels if given else [name for each in recordings for name in each.channels]
-    worn = board_named(board) if board else _board_with(wanted)
+    worn = board_named(board) if board else board_with(wanted)
     loaded = given or default_model(worn.name)
     for recording in recordings:
         check_channels(loaded, recording)
@@ -58,11 +58,6 @@ async def replay(
             detections.append(await _replay_one(body, simulation, recording, report))
             done_s += recording.duration_s
     return detections
-
-
-def _board_with(channels: Iterable[str]) -> Board:
-    needed = set(channels)
-    return next((board for board in BOARDS.values() if needed <= set(board.channels)), BRACELET)
 
 
 def _held(recording: Recording, lead_s: int, board: Board) -> tuple[Samples, EmgSamples | None]:

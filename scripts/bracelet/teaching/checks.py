@@ -5,23 +5,20 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 from scipy.sparse.csgraph import connected_components
 
 from bracelet.channels import ACC, LSB_PER_G, SAMPLE_RATE_HZ
 from bracelet.data import Recording
 from bracelet.errors import CheckError
-from bracelet.model import Model, detect, signals
+from bracelet.model import Model, detect
 from bracelet.model.signals import FRAME
-from bracelet.synth import Wearer
 from bracelet.training import memory
-from bracelet.training.examples import Example, group_windows
+from bracelet.training.examples import Example, activity_of, group_windows
 from bracelet.training.network import Floats, Network
 from bracelet.training.quantising import as_floats, read_layers
 from bracelet.training.screening import Screened
 
 _SURROUNDINGS = round(1.5 * SAMPLE_RATE_HZ)
-_SMOOTHING_FRAMES = 10
 _SOME_CONTRAST, _CLEAR_CONTRAST = 2.5, 6.5  # of a gesture's activity to the quiet around it
 _RESTLESS_LSB = 0.015 * LSB_PER_G
 _OFFSETS = range(-96, 97, 12)  # samples, at which examples are compared
@@ -56,7 +53,7 @@ def check_outcome(model: Model, examples: Sequence[Example], everyday: Sequence[
     label, screened = examples[0].label, Screened(model)
     if not model.metadata.decision.rejects:
         return  # it answers any movement with some gesture
-    simulated = [Wearer(number).everyday(_TRIAL_S) for number in _TRIAL_WEARERS]
+    simulated = [memory.wearer_for(model, number).everyday(_TRIAL_S) for number in _TRIAL_WEARERS]
     for kind, recordings in (("your recordings of", everyday), ("simulated", simulated)):
         count = sum(found.label == label for each in recordings for found in detect(screened, each))
         minutes = sum(each.duration_s for each in recordings) / 60
@@ -80,14 +77,14 @@ def _check_movement(model: Model, examples: Sequence[Example]) -> None:
     still, restless = [], []
     for number, example in enumerate(examples, 1):
         first = max(example.start - _SURROUNDINGS, 0)
-        stretch = example.recording.samples[first : example.end + _SURROUNDINGS]
+        stretch = _stretch(example, first)
         during = slice((example.start - first) // FRAME, (example.end - first) // FRAME + 1)
         contrast, moving = 0.0, False
-        for window in group_windows(model.channels) if len(stretch) >= FRAME else ():
-            change = uniform_filter1d(signals.changes(window, stretch) + 1.0, _SMOOTHING_FRAMES)
+        for window in group_windows(model.channels) if len(stretch.samples) >= FRAME else ():
+            change = activity_of(window, stretch)
             quiet = np.percentile(change, 15)
             contrast = max(contrast, change[during].max(initial=0) / quiet)
-            moving |= window.channels[0] in ACC and quiet > _RESTLESS_LSB
+            moving |= window.channels[0] in ACC and bool(quiet > _RESTLESS_LSB)
         if moving and contrast < _CLEAR_CONTRAST:
             restless.append(number)
         elif contrast < _SOME_CONTRAST:
@@ -156,7 +153,8 @@ def _resemble(model: Model, windows: list[Floats], label: str) -> bool:
 def _shapes(model: Model, windows: Floats) -> Floats:
     """Rows whose products are the correlations of the windows' features, strength aside."""
     window = model.metadata.window
-    features = windows[:, :, : len(window.channels) * len(window.features)]
+    plain = (len(window.channels) - len(window.emg_channels)) * len(window.features)
+    features = windows[:, :, np.r_[:plain, window.width - window.emg_width : window.width]]
     return _directions(features - features.mean(1, keepdims=True))
 
 
@@ -174,10 +172,15 @@ def _directions(values: Floats) -> Floats:
 def _answer(model: Model, example: Example) -> str | None:
     """What the bracelet would report as the example ends."""
     first = max(example.start - 2 * _SURROUNDINGS, 0)
-    samples = example.recording.samples[first : example.end + _SURROUNDINGS]
+    stretch = _stretch(example, first)
     end_s = (example.end - first) / SAMPLE_RATE_HZ
-    gaps = {abs(each.time_s - end_s): each.label for each in detect(model, Recording(samples))}
+    gaps = {abs(each.time_s - end_s): each.label for each in detect(model, stretch)}
     return gaps[min(gaps)] if gaps and min(gaps) < 0.8 else None
+
+
+def _stretch(example: Example, first: int) -> Recording:
+    """From that row until a little after the example."""
+    return dataclasses.replace(example.recording.cut(first, example.end + _SURROUNDINGS), gaps=())
 
 
 def _named(numbers: Sequence[int]) -> str:

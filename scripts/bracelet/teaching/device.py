@@ -10,11 +10,12 @@ from pathlib import Path
 
 import platformdirs
 
+from bracelet.boards import board_with
 from bracelet.client import Bracelet
 from bracelet.data import Recording, load_recording
 from bracelet.errors import InputError
 from bracelet.model import Model, load_model
-from bracelet.paths import DEFAULT_MODEL
+from bracelet.model.file import default_model_path
 from bracelet.progress import Progress, silent
 from bracelet.recorder import Cue, Recorder, Take, Warn
 from bracelet.update import update_model
@@ -25,15 +26,16 @@ EXAMPLES = 3
 async def running_model(device: Bracelet) -> Model:
     """The model that `device` runs, if it is the default one or `install` sent it."""
     running = await device.model()
+    default = default_model_path(board_with(device.board.channels).name)
     if not running:
-        return load_model()
-    for path in filter(Path.exists, (DEFAULT_MODEL, _copy_of(running.crc32))):
+        return load_model(default)
+    for path in filter(Path.exists, (default, _copy_of(running.crc32))):
         if (model := load_model(path)).native.crc32 == running.crc32:
             return model
     raise InputError(
         f"This computer has no copy of the bracelet's model, which knows "
         f"{', '.join(running.labels)}. Name its file with --model. To start again from the default "
-        f"one, that is {DEFAULT_MODEL}."
+        f"one, that is {default}."
     )
 
 

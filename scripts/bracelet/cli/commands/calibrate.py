@@ -27,6 +27,7 @@ def calibrate(
     adapter: options.Adapter = None,
     seed: options.Seed = 0,
     as_json: options.Json = False,
+    board: options.Board = None,
 ) -> None:
     """Fit a model to one wearer, or add gestures to it, from three takes of each.
 
@@ -37,10 +38,11 @@ def calibrate(
     from bracelet.files import check_writable
     from bracelet.model import load_model
 
-    general = grasping.tuned(load_model(model), sensitivity)
+    named = load_model(model) if model else None
     check_writable(out)
     with output.progress() as progress:
         recordings = load_dataset(*datasets, progress=progress)
+        general = grasping.tuned(named or recipes.default_for(recordings, board), sensitivity)
         if general.metadata.grasp:
             fitted = grasp.calibrate(general, recordings, seed=seed, progress=progress)
         else:
@@ -55,7 +57,7 @@ def calibrate(
         from bracelet import teaching
         from bracelet.cli.connection import connected
 
-        async with connected(device, adapter) as bracelet:
+        async with connected(device, adapter, board=board) as bracelet:
             with output.progress() as progress:
                 await teaching.install(bracelet, fitted, progress=progress)
 

@@ -51,6 +51,7 @@ def teach(
     speed: options.Speed = 1.0,
     seed: options.Seed = 0,
     as_json: options.Json = False,
+    board: options.Board = None,
 ) -> None:
     """Make a gesture three times, and the bracelet knows it.
 
@@ -92,9 +93,13 @@ def teach(
 
     async def run() -> "Model":
         async with AsyncExitStack() as stack:
-            link = connected(device or "ble", adapter, speed=speed, performing=False)
+            link = connected(device or "ble", adapter, speed=speed, performing=False, board=board)
             bracelet = await stack.enter_async_context(link) if live or installing else None
-            base = named or (await teaching.running_model(bracelet) if bracelet else load_model())
+            base = named or (
+                await teaching.running_model(bracelet)
+                if bracelet
+                else recipes.default_for(recorded, board)
+            )
             changed = teaching.forget(base, name) if forget else await learn(base, bracelet)
             if out:
                 recipes.save_model(changed, out)

@@ -1,0 +1,33 @@
+"""The commands that learn and replay, on the EMG board."""
+
+import pytest
+
+from bracelet.boards import EMG_BOARD
+from bracelet.data import GESTURES, add_recordings
+from bracelet.model import load_model
+from bracelet.synth import Wearer
+from support.environment import bracelet_json
+
+ON_THE_BOARD = ("--device", "virtual", "--board", "emg")
+
+
+def test_a_gesture_is_taught_live_to_the_boards_own_model(tmp_path):
+    options = ("--speed", "inf", "--out", tmp_path / "m.tflite")
+    taught = bracelet_json("teach", "snap", *ON_THE_BOARD, *options)
+    assert (taught["labels"], taught["installed"]) == ([*GESTURES, "snap"], True)
+    assert "emg_ch7" in load_model(tmp_path / "m.tflite").channels
+
+
+@pytest.fixture(scope="module")
+def takes(tmp_path_factory):
+    folder, wearer = tmp_path_factory.mktemp("takes"), Wearer(600, board=EMG_BOARD)
+    add_recordings([wearer.take(label) for label in GESTURES * 3], folder)
+    return folder
+
+
+def test_recordings_choose_the_default_model_and_the_board(takes, tmp_path):
+    bracelet_json("calibrate", takes, "--out", tmp_path / "m.tflite")
+    assert "emg_ch7" in load_model(tmp_path / "m.tflite").channels
+    fist = min(takes.rglob("*make_fist.json"))
+    heard = bracelet_json("replay", fist, "--model", tmp_path / "m.tflite")["detections"]
+    assert [each["label"] for each in heard] == ["make_fist"]
