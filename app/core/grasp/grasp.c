@@ -19,16 +19,11 @@ static uint32_t follow(uint32_t value, uint32_t target, int32_t frames)
 	return value + (uint32_t)((int32_t)(target - value) / frames);
 }
 
-static bool exceeds(const struct qb_gate *gate, uint32_t effort, uint32_t level)
-{
-	return effort > level + level / 100 * gate->rise_percent;
-}
-
-/* The baseline has risen to the hold. Effort is slack near rest, or two thirds of the way there. */
+/* The baseline has risen to the hold. Effort is slack close to rest, or half of the way there. */
 static void watch_hold(struct qb_grasp *grasp, const struct qb_model_header *header)
 {
-	const bool slack = !exceeds(&header->gate, grasp->effort, grasp->rest) ||
-			   3 * grasp->effort < 2 * grasp->rest + grasp->baseline;
+	const bool slack = grasp->effort < grasp->rest + grasp->rest / 8 ||
+			   2 * grasp->effort < grasp->rest + grasp->baseline;
 
 	grasp->slack_frames =
 		header->flags & QB_MODEL_STEADY && slack ? grasp->slack_frames + 1 : 0;
@@ -90,7 +85,7 @@ bool qb_grasp_put(struct qb_grasp *grasp, const struct qb_model_header *header, 
 	} else if (!grasp->open_frames) {
 		grasp->rest = grasp->baseline;
 	}
-	if (exceeds(&header->gate, grasp->effort, grasp->baseline)) {
+	if (grasp->effort > grasp->baseline + grasp->baseline / 100 * header->gate.rise_percent) {
 		grasp->open_frames = header->gate.linger_frames;
 	}
 	grasp->baseline = follow(grasp->baseline, grasp->effort,
@@ -116,9 +111,10 @@ bool qb_grasp_owes(const struct qb_grasp *grasp)
 
 bool qb_grasp_report(struct qb_grasp *grasp, bool decided, struct qb_gesture *gesture)
 {
+	const bool same_movement = grasp->holding && grasp->moving_frames > grasp->held_frames;
 	uint8_t confidence = UINT8_MAX;
 
-	if (decided) {
+	if (decided && !(same_movement && gesture->label == QB_GRASP_TAKEN)) {
 		/* A new grasp shows that the last one is over, though its release went unseen. */
 		grasp->release_due = grasp->holding;
 		if (gesture->label == QB_GRASP_TAKEN) {

@@ -110,6 +110,14 @@ def test_a_second_grasp_follows_the_release_of_the_first():
     assert hand.events == [TAKEN, RELEASED, TAKEN]
 
 
+def test_one_movement_is_one_grasp_however_often_the_network_says_so():
+    hand = Hand()
+    hand.feel(REST, 60)
+    for effort in 5 * REST, 10 * REST:
+        hand.feel(effort, 70, TAKEN)
+    assert hand.events == [TAKEN]
+
+
 def test_starting_afresh_releases_once():
     hand = holding()
     for _ in range(2):
