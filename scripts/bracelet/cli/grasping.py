@@ -138,6 +138,11 @@ def evaluate(
     from bracelet.data import load_dataset
     from bracelet.files import check_writable
 
+    finished = not isinstance(subject, grasp.Recipe)
+    if finished and not baseline and (protocol.by != "person" or protocol.folds):
+        raise InputError(
+            "--model scores a finished model. Leave it out to cross-validate a recipe."
+        )
     if report:
         check_writable(report)
     with output.progress() as progress:

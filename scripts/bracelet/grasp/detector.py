@@ -47,14 +47,13 @@ class _Course:
     """Added to the grasp's logit, which puts the middle sensitivity where it serves best."""
 
 
-_GENERAL = _Course(4000, 4e-3, 128, Variety(0.16, 0.35, 0.15), 2.0)
-_OWN = _Course(200, 1e-3, 64, Variety(0.02, 0.25, 0.1), 0.5)
+_GENERAL = _Course(4000, 4e-3, 128, Variety(0.16, 0.35, 0.15), 0.0)
+_OWN = _Course(200, 1e-3, 64, Variety(0.02, 0.25, 0.1), -1.0)
 _QVAR_TURN = 0.04  # electrodes in pairs lie over tendons, so a turn is no mixing of neighbours
 
 _HIDDEN = (Shape(96, dropout=0.15), Shape(48))
 _CHUNK = 2048
 _THRESHOLD = 128
-_CONFIRMATIONS = 2
 _REPEAT_FRAMES = 60
 _MOST_LOOK_ALIKES = lib.QB_MAX_LABELS + 1 - FIRST_LOOK_ALIKE
 _MARKS = 32
@@ -85,7 +84,7 @@ def train(
     decision = Decision(
         (_THRESHOLD, _THRESHOLD),
         hop_frames=window.segment_frames,
-        confirmations=_CONFIRMATIONS,
+        confirmations=1,
         repeat_frames=(_REPEAT_FRAMES, 0),
     )
     metadata = Metadata(

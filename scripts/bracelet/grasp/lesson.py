@@ -41,7 +41,7 @@ class _Moment(IntEnum):
 _SHARES = np.array([0, 10, 18, 14, 18, 8, 6, 14, 10, 8])  # of the windows, for each moment
 
 # In frames from a movement's start, and then from its end.
-_BEFORE, _UNSURE, _DUE, _LATE, _HOLDING = -10, 6, 10, 23, 45
+_BEFORE, _UNSURE, _DUE, _LATE, _HOLDING = -10, 1, 4, 23, 45
 _OPENING, _OPENED, _RETURNED = 0, 14, 60
 
 _AFRESH_SHARE = 0.06

@@ -79,6 +79,8 @@ def choose_recipe(
     channels: str | None = None,
 ) -> Recipe:
     """A named recipe, with changes. `features` and `channels` are lists with commas."""
+    if name == "grasp":
+        raise InputError("Only `train` and `evaluate` take the grasp recipe. Leave out --recipe.")
     _check("recipe", name, tuple(RECIPES))
     recipe = RECIPES[name]
     _check("network", network or recipe.network, tuple(NETWORKS))
