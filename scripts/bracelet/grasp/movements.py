@@ -21,6 +21,7 @@ _SMOOTHING_S = 0.1  # whole cycles of either mains
 _RISEN = 0.25
 _REST_S = 2.0
 _LASTING_S = 0.2
+_AHEAD_S = 0.5
 _FALL_S = (-0.3, 1.5)  # from a label's end
 _EMG_FILTER = np.vstack(
     [
@@ -126,13 +127,16 @@ def _movement(envelope: Envelope, cue: Interval, steady: bool) -> Movement:
     width = _rows(_LASTING_S)
     stays = np.convolve(risen[first:last], np.ones(width))[width - 1 :] == width
     start = first + risen[first:last].argmax()
+    lasting = first + stays.argmax() if stays.any() else start
+    if start == first:  # the wearer was ahead of the cue
+        start -= np.append(risen[max(first - _rows(_AHEAD_S), 0) : first][::-1], False).argmin()
+        lasting = start if lasting == first else lasting
     if steady:
         early = max(last + _rows(_FALL_S[0]), middle)
         end = early + np.append(risen[early : last + _rows(_FALL_S[1])], False).argmin()
     else:
         end = middle + envelope[middle:last].argmax()
-    moments = (start, first + stays.argmax() if stays.any() else start, end)
-    start_s, lasting_s, end_s = (int(row) / SAMPLE_RATE_HZ for row in moments)
+    start_s, lasting_s, end_s = (int(row) / SAMPLE_RATE_HZ for row in (start, lasting, end))
     return Movement(cue, start_s, lasting_s, end_s, float(hold - rest))
 
 
