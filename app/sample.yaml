@@ -20,8 +20,12 @@ tests:
   # The same tests on hardware, from a hardware map. Without one, these are only built.
   bracelet.release:
     sysbuild: true
-    platform_allow: &boards [qvar_bracelet/nrf5340/cpuapp, nrf5340dk/nrf5340/cpuapp]
-    integration_platforms: *boards
+    platform_allow: &boards
+      - qvar_bracelet/nrf5340/cpuapp
+      - qvar_emg/nrf5340/cpuapp
+      - nrf5340dk/nrf5340/cpuapp
+    # tests/native_sim builds the EMG board's.
+    integration_platforms: [qvar_bracelet/nrf5340/cpuapp, nrf5340dk/nrf5340/cpuapp]
     timeout: 300
     harness: pytest
     harness_config: *system_tests
@@ -30,11 +34,12 @@ tests:
     sysbuild: true
     build_only: true
     platform_allow: *boards
-    integration_platforms: [qvar_bracelet/nrf5340/cpuapp]
+    integration_platforms: [qvar_emg/nrf5340/cpuapp]
     extra_args: [EXTRA_CONF_FILE=debug.conf]
 
   bracelet.minimal:
     <<: *build
+    integration_platforms: [qvar_bracelet/nrf5340/cpuapp]
     extra_args: [EXTRA_CONF_FILE=minimal.conf, SB_CONFIG_BOOTLOADER_NONE=y]
 
   bracelet.dk.emulated: &dk
@@ -43,10 +48,10 @@ tests:
     integration_platforms: [nrf5340dk/nrf5340/cpuapp]
     extra_args: [FILE_SUFFIX=emulated]
 
-  # With CMSIS-NN's kernels, and pairing but none of the parts that need it.
-  bracelet.dk.one_sensor:
+  # One sensor and an ADS1298, CMSIS-NN's kernels, and pairing but none of the parts that need it.
+  bracelet.dk.emg:
     <<: *dk
-    extra_args: [DTS_EXTRA_CPPFLAGS=-DSENSORS=1]
+    extra_args: ['DTS_EXTRA_CPPFLAGS="-DSENSORS=1;-DWITH_EMG"']
     extra_configs:
       - CONFIG_BRACELET_TUNED_KERNELS=n
       - CONFIG_BRACELET_KEYBOARD=n

@@ -3,7 +3,7 @@
 It streams, recognises and stores settings meanwhile. Unless the image is the minimal one, it also
 pairs, stores bindings and installs a model.
 
-python benchmarks/stacks.py [--minimal]
+python benchmarks/stacks.py [--minimal] [--board emg]
 """
 
 import argparse
@@ -14,10 +14,9 @@ import sys
 
 from bracelet import connect, keys, update
 from bracelet.bench import prototype_model
-from bracelet.bodies.m33 import run_on_m33
-from bracelet.firmware import qemu
-from bracelet.firmware.west import west_build
-from bracelet.paths import CHECKOUT
+from bracelet.boards import BRACELET
+from bracelet.bodies.m33 import build_for_m33, run_on_m33
+from bracelet.model import default_model
 from bracelet.waiting import in_background
 
 USAGE = re.compile(r" (\S.*?) *: STACK: unused \d+ usage (\d+) / (\d+)")
@@ -31,7 +30,9 @@ async def exercise(air, minimal):
             await device.configure(sleep_delay_s=1)
             print("Recognised", (await anext(gestures)).label, file=sys.stderr)
             if not minimal:
-                await update.update_model(device, prototype_model())
+                name = device.board.name
+                model = prototype_model() if name == BRACELET.name else default_model(name)
+                await update.update_model(device, model)
             await device.self_test(2)
             packets.drain()
         if not minimal:
@@ -66,9 +67,8 @@ async def measure(elf, minimal):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minimal", action="store_true")
-    minimal = parser.parse_args().minimal
-    folder = CHECKOUT / "build" / ("stacks-minimal" if minimal else "stacks")
-    variables = {"EXTRA_CONF_FILE": "minimal.conf"} if minimal else {}
-    with west_build(CHECKOUT / "app", folder, qemu.BOARD, variables=variables, inputs={}):
-        stacks = asyncio.run(measure(folder / "zephyr" / "zephyr.elf", minimal))
-    print(json.dumps(stacks, indent=2))
+    parser.add_argument("--board", default=BRACELET.name)
+    arguments = parser.parse_args()
+    name, fragment = ("stacks-minimal", "minimal.conf") if arguments.minimal else ("stacks", "")
+    elf = build_for_m33(name, arguments.board, fragment)
+    print(json.dumps(asyncio.run(measure(elf, arguments.minimal)), indent=2))

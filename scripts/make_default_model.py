@@ -6,8 +6,11 @@ Name boards to make only their models.
 import sys
 from pathlib import Path
 
-from bracelet.boards import BOARDS
+import numpy as np
+
+from bracelet.boards import BOARDS, EMG_BOARD
 from bracelet.bodies.simulation import WEARER_SEED
+from bracelet.channels import emg_rows
 from bracelet.data import GESTURES
 from bracelet.files import write_atomically
 from bracelet.model.file import default_model_path
@@ -15,9 +18,22 @@ from bracelet.model.signals import FRAME
 from bracelet.synth import Wearer
 from bracelet.training.default_model import train_default_model
 
-APP = Path(__file__).resolve().parents[1] / "app"
+EMULATION = Path(__file__).resolve().parents[1] / "app" / "src" / "emulation"
+EFFORT_ROWS = 12  # either side of a frame
+
+
+def efforts() -> bytes:
+    """For each frame and EMG channel, the square root of its RMS. Differences are free of drift."""
+    made = Wearer(WEARER_SEED, board=EMG_BOARD).perform(GESTURES)
+    assert made.emg is not None
+    steps = np.diff(made.emg, axis=0)
+    middles = map(emg_rows, range(0, len(made.samples), FRAME))
+    rms = [steps[max(row - EFFORT_ROWS, 0) : row + EFFORT_ROWS].std(axis=0) for row in middles]
+    return np.sqrt(rms).round().astype(np.uint8).tobytes()
+
 
 for board in sys.argv[1:] or BOARDS:
     train_default_model(board=board).save(default_model_path(board))
 performance = Wearer(WEARER_SEED).perform(GESTURES).samples
-write_atomically(APP / "src" / "emulation" / "wearer.bin", performance[::FRAME].tobytes())
+write_atomically(EMULATION / "wearer.bin", performance[::FRAME].tobytes())
+write_atomically(EMULATION / "efforts.bin", efforts())

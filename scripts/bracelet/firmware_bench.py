@@ -1,7 +1,7 @@
-"""The whole firmware's instructions on an emulated Cortex-M33, in each state of the bracelet.
+"""The whole firmware's instructions on an emulated Cortex-M33, in each state of a board.
 
 Zephyr's kernel and Bluetooth host count, and so does a UART in place of the link between the cores.
-The sensors' emulators do not, and so neither does the I2C driver that they stand in for.
+The sensors' emulators do not, and so neither do the bus drivers that they stand in for.
 """
 
 import asyncio
@@ -15,11 +15,10 @@ from typing import Any
 
 from elftools.elf.elffile import ELFFile
 
-from bracelet.bodies.m33 import run_on_m33
+from bracelet.bodies.m33 import build_for_m33, run_on_m33
 from bracelet.client import Status
 from bracelet.errors import CheckError
-from bracelet.firmware import qemu, tracing
-from bracelet.firmware.west import west_build
+from bracelet.firmware import tracing
 from bracelet.firmware.workspace import find_checkout
 from bracelet.power.phases import bring_into
 from bracelet.progress import Progress, silent
@@ -35,7 +34,7 @@ SECONDS = {
 }
 """Of device time that is counted in each state. Recognising spans four gestures."""
 
-_LEFT_OUT = "i2c_emul_transfer"
+_LEFT_OUT = ("i2c_emul_transfer", "spi_emul_io", "emulate_conversion")
 _MARKER = "sensors_status"  # it runs when the status is read
 _STILL = 0x5711  # as in app/src/emulation/wearer.c
 _TICKS_PER_S = 32768  # as in benchmarks/counting.conf
@@ -51,26 +50,26 @@ class Load:
     instructions: int
     sleeps: float
     transfers: float
+    """On I2C."""
     inferences: float
     functions: dict[str, int]
     """The instructions of those that take most."""
 
 
-def build_for_counting(progress: Progress = silent) -> Path:
-    checkout = find_checkout()
-    folder = checkout / "build" / "counting"
-    variables = {"EXTRA_CONF_FILE": (checkout / "benchmarks" / "counting.conf").as_posix()}
-    with west_build(
-        checkout / "app", folder, qemu.BOARD, variables=variables, inputs={}, progress=progress
-    ):
-        return folder / "zephyr" / "zephyr.elf"
+def build_for_counting(progress: Progress = silent, *, board: str = "bracelet") -> Path:
+    fragment = find_checkout() / "benchmarks" / "counting.conf"
+    return build_for_m33("counting", board, fragment.as_posix(), progress)
 
 
 async def bench_firmware(
-    states: Iterable[str] = SECONDS, *, elf: Path | None = None, progress: Progress = silent
+    states: Iterable[str] = SECONDS,
+    *,
+    elf: Path | None = None,
+    board: str = "bracelet",
+    progress: Progress = silent,
 ) -> dict[str, Load]:
     """`elf` is a firmware that is already built."""
-    elf, loads = elf or build_for_counting(progress), {}
+    elf, loads = elf or build_for_counting(progress, board=board), {}
     for state in states:
         progress(f"Counting: {state}", None)
         with tempfile.TemporaryDirectory() as folder:
@@ -105,7 +104,7 @@ async def _count(elf: Path, state: str, folder: Path) -> Load:
         after = await bracelet.status()
         await _ask(monitor, f"log {tracing.TRANSLATIONS}")
     with log.open("rb") as lines:
-        counts = tracing.count_between(lines, _address(elf, _MARKER) & ~1, _LEFT_OUT)
+        counts = tracing.count_between(lines, _address(elf, _MARKER) & ~1, *_LEFT_OUT)
     return _load(counts, before, after)
 
 

@@ -1,4 +1,4 @@
-"""Twelve streams on bsim's modelled radio: how long it is on, and what a bad link costs.
+"""All of a board's streams on bsim's modelled radio: how long it is on, and what a bad link costs.
 
 The sensors give the number of each sample, so what is missing is counted from the samples
 themselves, and can be held against what the bracelet and the client report.
@@ -12,11 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
+from bracelet.boards import board_named
 from bracelet.bodies import Radio, SimulationOptions, simulate
 from bracelet.bodies.bsim import Bsim
 from bracelet.bodies.bsim.medium import Airtime
 from bracelet.bodies.whole_firmware import executable_for
-from bracelet.channels import CHANNELS
+from bracelet.channels import EMG
 from bracelet.client import Packet
 from bracelet.connecting import connect
 from bracelet.errors import DeviceError
@@ -33,7 +34,7 @@ _MAX_DELAY_S = 60
 
 @dataclass(frozen=True)
 class Streamed:
-    """One run. Counts are of samples, over all twelve channels."""
+    """One run. Counts are of samples, over all channels."""
 
     received: int
     lost: int
@@ -46,6 +47,8 @@ class Streamed:
     """From a packet's last sample to its arrival, to within a second."""
     interval_ms: float
     airtime: Airtime | None
+    too_slow: bool = False
+    """Whether the status said so at the end."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ async def stream_over(radio: Radio, seconds: float, options: SimulationOptions) 
     """Stream from `START_S` for `seconds`, and go on until every channel has got that far."""
     options = replace(options, radio=radio, counting=True, speed=math.inf)
     arrived: list[Packet] = []
-    reached_s = dict.fromkeys(CHANNELS, 0.0)
+    reached_s = dict.fromkeys(board_named(options.board).channels, 0.0)
     end_s, delay_s = START_S + seconds, 0.0
     async with simulate("bsim", options) as body, connect(body, reconnect_s=0) as bracelet:
         assert isinstance(body, Bsim)
@@ -90,21 +93,26 @@ async def stream_over(radio: Radio, seconds: float, options: SimulationOptions) 
                     delay_s = max(delay_s, before_s - max(packet.time_s + packet.period_s, ready_s))
             status = await bracelet.status()
         return Streamed(
-            received=len(arrived) * PACKET_SAMPLES,
+            received=sum(len(packet.samples) for packet in arrived),
             lost=_missing(arrived),
-            reported_lost=sum(packet.lost for packet in arrived) * PACKET_SAMPLES,
-            dropped=status.packets_dropped * PACKET_SAMPLES,
+            reported_lost=sum(packet.lost_samples for packet in arrived),
+            dropped=status.packets_dropped * PACKET_SAMPLES + status.emg_dropped * len(EMG),
             longest_delay_s=round(delay_s, 1),
             interval_ms=status.connection_interval_ms,
             airtime=body.medium.airtime(START_S, end_s) if radio.recorded else None,
+            too_slow=status.streaming == "too_slow",
         )
 
 
 async def bench_radio(
-    *, model: Path | None = None, seconds: float = 60.0, progress: Progress = silent
+    *,
+    model: Path | None = None,
+    seconds: float = 60.0,
+    board: str = "bracelet",
+    progress: Progress = silent,
 ) -> RadioResult:
     """A clean link, an outage, and 10 and 30 % packet loss for `seconds` each."""
-    options = SimulationOptions(model=model, progress=progress)
+    options = SimulationOptions(model=model, board=board, progress=progress)
     options = replace(options, executable=executable_for("bsim", options))
     short_s = min(seconds, 10.0)
     plan = {
@@ -138,5 +146,5 @@ def _missing(packets: Iterable[Packet]) -> int:
     channels = defaultdict(list)
     for packet in packets:
         channels[packet.channel].append(packet.samples)
-    steps = (np.diff(np.concatenate(parts).view(np.uint16)) for parts in channels.values())
+    steps = (np.diff(np.concatenate(parts).astype(np.uint16)) for parts in channels.values())
     return sum(int((step - np.uint16(1)).sum(dtype=np.int64)) for step in steps)

@@ -80,14 +80,23 @@ async def test_a_truncated_image_is_never_sent(fast, storage):
             await update_firmware(device, image)
 
 
-def test_the_boards_release_is_signed_within_budget_and_ready_to_flash():
-    built = firmware.build("bracelet")
+@pytest.mark.parametrize(("board", "ram_kib"), [("bracelet", 128), ("emg", 160)])
+def test_the_boards_release_is_signed_within_budget_and_ready_to_flash(board, ram_kib):
+    built = firmware.build(board)
     assert "Image was correctly validated" in imgtool("verify", "--key", built.key, built.update)
     assert not built.key.is_relative_to(ROOT)
-    assert bracelet_json("size")["passed"]
-    assert {part["image"] for part in bracelet_json("flash", "--dry-run")["parts"]} == set(
-        built.images
-    )
+    size, plan = bracelet_json("size", board), bracelet_json("flash", board, "--dry-run")
+    assert size["passed"]
+    assert size["budget"] == {"flash_bytes": 300 << 10, "ram_bytes": ram_kib << 10}
+    assert {part["image"] for part in plan["parts"]} == set(built.images)
+
+
+@pytest.mark.parametrize(("board", "other"), [("bracelet", "emg"), ("emg", "bracelet")])
+async def test_a_release_is_never_sent_to_the_other_board(fast, board, other):
+    image = firmware.build(board).update
+    async with fast(board=other) as device:
+        with pytest.raises(InputError, match=f"firmware for the {board} board"):
+            await update_firmware(device, image)
 
 
 def test_a_release_refuses_mcuboots_sample_key_under_any_name(tmp_path):

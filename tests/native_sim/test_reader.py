@@ -44,7 +44,6 @@ async def test_the_pin_rises_within_20_ms_of_each_decision(fast, board):
     decided_s = decided_s[np.diff(decided_s, prepend=0) > 1.5]
     assert len(decided_s) >= 15
     delays_ms = 1e3 * (risen_s[risen_s >= decided_s[0]] - decided_s)
-    print(f"{len(delays_ms)} delays from {delays_ms.min():.1f} to {delays_ms.max():.1f} ms")
     assert delays_ms.min() >= 0 and delays_ms.max() <= 20
 
 

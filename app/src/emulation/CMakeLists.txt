@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: Apache-2.0
 
 if(CONFIG_LSM6DSV16X_QVAR_EMUL)
-  generate_inc_file_for_target(app ${CMAKE_CURRENT_LIST_DIR}/wearer.bin
-                               ${ZEPHYR_BINARY_DIR}/include/generated/wearer.inc)
+  foreach(name wearer efforts)
+    generate_inc_file_for_target(app ${CMAKE_CURRENT_LIST_DIR}/${name}.bin
+                                 ${ZEPHYR_BINARY_DIR}/include/generated/${name}.inc)
+  endforeach()
   target_sources(app PRIVATE wearer.c)
   target_sources_ifdef(CONFIG_ARCH_POSIX app PRIVATE lockstep.c wrist.c)
   target_sources_ifdef(CONFIG_BOARD_MPS2 app PRIVATE qemu_hci.c)

@@ -2,6 +2,7 @@
 
 /* What emulated sensors play by default: a simulated wearer's ten gestures, over and over. */
 
+#include <drivers/ads1298_emul.h>
 #include <drivers/lsm6dsv16x_qvar_emul.h>
 #include <zephyr/init.h>
 
@@ -13,6 +14,17 @@ static const uint8_t recording[] __aligned(2) = {
 /* QEMU's loader puts STILL here, to have the wearer stay as at the start. */
 #define STILL 0x5711
 __noinit volatile uint32_t wearer_order;
+
+static uint32_t stir(uint32_t noise)
+{
+	return (noise ^ noise >> 15) * 0x2c1b3c6du + 1;
+}
+
+/* Evenly spread over that many bits, about zero. */
+static int draw(uint32_t noise, int bits)
+{
+	return (int)((noise ^ noise >> 15) * 0x297a2d39u >> (32 - bits)) - (1 << (bits - 1));
+}
 
 /* A straight line between the stored samples, with a few counts of noise as any sensor has. */
 static const int16_t *sample_at(uint64_t index)
@@ -27,13 +39,41 @@ static const int16_t *sample_at(uint64_t index)
 	uint32_t noise = (uint32_t)index;
 
 	ARRAY_FOR_EACH(sample, i) {
-		noise = (noise ^ noise >> 15) * 0x2c1b3c6du + 1;
+		noise = stir(noise);
 		sample[i] = CLAMP(before[i] + (after[i] - before[i]) * step / QB_FRAME_SAMPLES +
-					  (int)((noise ^ noise >> 15) * 0x297a2d39u >> 27) - 16,
+					  draw(noise, 5),
 				  INT16_MIN, INT16_MAX);
 	}
 	return sample;
 }
+
+#ifdef CONFIG_ADS1298_EMUL
+/* For each stored sample and EMG channel, the square root of the signal's RMS in counts. */
+static const uint8_t efforts[] = {
+#include <efforts.inc>
+};
+
+/* Noise with that RMS, most of it between 50 and 150 Hz. */
+static const int32_t *emg_at(uint64_t index)
+{
+	static const int8_t taps[] = {3, 6, 0, -5, -3, -1};
+	static int32_t sample[QB_EMG_COUNT];
+	const int taps_rms = 661; /* of their sum over draws of eight bits */
+	const uint64_t frame = index * QB_SAMPLE_RATE_HZ / (QB_FRAME_SAMPLES * QB_EMG_RATE_HZ);
+	const size_t place = wearer_order == STILL ? 0 : frame * QB_EMG_COUNT % sizeof(efforts);
+
+	ARRAY_FOR_EACH(sample, i) {
+		const int root = efforts[place + i];
+		int sum = 0;
+
+		ARRAY_FOR_EACH(taps, age) {
+			sum += taps[age] * draw(stir((index - age) * QB_EMG_COUNT + i), 8);
+		}
+		sample[i] = sum * root * root / taps_rms;
+	}
+	return sample;
+}
+#endif
 
 #define SET_DRIFT(node)                                                                            \
 	lsm6dsv16x_emul_set_drift(EMUL_DT_GET(node), 12000 * DT_PROP(node, qvar_channel) - 30000);
@@ -41,6 +81,7 @@ static const int16_t *sample_at(uint64_t index)
 static int init(void)
 {
 	lsm6dsv16x_emul_set_signal(sample_at);
+	IF_ENABLED(CONFIG_ADS1298_EMUL, (ads1298_emul_set_signal(emg_at);))
 	if (IS_ENABLED(CONFIG_BOARD_MPS2)) {
 		/* Clocks that agree would share every wake-up, and flatter what is counted there.
 		 */

@@ -2,6 +2,7 @@
 
 #include "inference/inference.h"
 
+#include <new>
 #include <optional>
 
 #include <tensorflow/lite/micro/micro_interpreter.h>
@@ -19,7 +20,13 @@ constexpr bool tuned = IS_ENABLED(CONFIG_BRACELET_TUNED_KERNELS);
 /* The size is the wrist's. With wider pointers, the interpreter needs more for the same model. */
 alignas(16) uint8_t arena[CONFIG_BRACELET_ARENA_SIZE * (sizeof(void *) / 4)];
 std::optional<std::conditional_t<more, AllKernels, tflite::MicroMutableOpResolver<3>>> kernels;
-std::optional<tflite::MicroInterpreter> interpreter;
+
+/*
+ * It owns nothing outside the arena, and is never destroyed: its destructor reads the model's file,
+ * whose slot may have been erased by then, or unmapped as native_sim ends.
+ */
+alignas(tflite::MicroInterpreter) uint8_t place[sizeof(tflite::MicroInterpreter)];
+tflite::MicroInterpreter *interpreter;
 
 void register_kernels()
 {
@@ -39,7 +46,6 @@ void register_kernels()
 
 enum qb_model_result inference_load(const uint8_t *tflite, const struct qb_model *model)
 {
-	interpreter.reset();
 	if (model->extended && !more) {
 		return QB_MODEL_KERNELS_LEFT_OUT;
 	}
@@ -48,10 +54,10 @@ enum qb_model_result inference_load(const uint8_t *tflite, const struct qb_model
 		return QB_MODEL_ARENA_TOO_SMALL;
 	}
 	register_kernels();
-	interpreter.emplace(tflite::GetModel(tflite), *kernels, arena, sizeof(arena));
+	interpreter = new (place)
+		tflite::MicroInterpreter(tflite::GetModel(tflite), *kernels, arena, sizeof(arena));
 	if (interpreter->AllocateTensors() != kTfLiteOk) {
 		/* Nothing else can go wrong with a network that has been checked. */
-		interpreter.reset();
 		return QB_MODEL_ARENA_TOO_SMALL;
 	}
 	return QB_MODEL_OK;

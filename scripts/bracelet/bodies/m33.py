@@ -10,6 +10,23 @@ from bumble.transport.common import PacketParser, StreamPacketSink
 
 from bracelet.ble.air import Air
 from bracelet.firmware import qemu
+from bracelet.firmware.configuration import Configuration
+from bracelet.firmware.west import west_build
+from bracelet.firmware.workspace import find_checkout
+from bracelet.progress import Progress, silent
+
+
+def build_for_m33(name: str, board: str, fragment: str = "", progress: Progress = silent) -> Path:
+    """The ELF file, from a build folder of that name. `fragment` is a file of Kconfig options."""
+    checkout = find_checkout()
+    folder = checkout / "build" / (name if board == "bracelet" else f"{name}-{board}")
+    # It has the emulated sensors of native_sim.
+    variables = Configuration("native_sim", board=board).cmake_variables()
+    variables |= {"EXTRA_CONF_FILE": fragment} if fragment else {}
+    with west_build(
+        checkout / "app", folder, qemu.BOARD, variables=variables, inputs={}, progress=progress
+    ):
+        return folder / "zephyr" / "zephyr.elf"
 
 
 @asynccontextmanager

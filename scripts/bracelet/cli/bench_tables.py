@@ -6,11 +6,11 @@ from pathlib import Path
 from bracelet.cli import output
 
 
-def firmware(as_json: bool) -> None:
+def firmware(board: str, as_json: bool) -> None:
     from bracelet.firmware_bench import bench_firmware
 
     with output.progress() as progress:
-        loads = asyncio.run(bench_firmware(progress=progress))
+        loads = asyncio.run(bench_firmware(board=board, progress=progress))
     if as_json:
         output.print_json({"unit": "instructions", "states": loads})
         return
@@ -24,12 +24,12 @@ def firmware(as_json: bool) -> None:
     output.console.print("Emulated: instructions are not cycles. --json lists them by function.")
 
 
-def radio(model: Path | None, as_json: bool) -> bool:
+def radio(board: str, model: Path | None, as_json: bool) -> bool:
     """Returns whether every loss was reported."""
     from bracelet.radio_bench import bench_radio
 
     with output.progress() as progress:
-        result = asyncio.run(bench_radio(model=model, progress=progress))
+        result = asyncio.run(bench_radio(model=model, board=board, progress=progress))
     if as_json:
         output.print_json(result)
         return result.every_loss_reported

@@ -52,9 +52,9 @@ class _Exclusion:
         return self._caller is not None and not self._interrupted
 
 
-def count_between(log: Iterable[bytes], marker: int, left_out: str) -> Counts:
-    """From the first to the last run of the code at `marker`, without the function `left_out`."""
-    exclusion = _Exclusion(left_out.encode())
+def count_between(log: Iterable[bytes], marker: int, *left_out: str) -> Counts:
+    """From the first to the last run of the code at `marker`, without the functions `left_out`."""
+    exclusions = [_Exclusion(name.encode()) for name in left_out]
     blocks: dict[bytes, tuple[list[int], bool]] = {}
     translated: list[int] = []
     addresses: list[int] = []
@@ -71,7 +71,8 @@ def count_between(log: Iterable[bytes], marker: int, left_out: str) -> Counts:
                 if int(state.split(b"/")[1], 16) == marker:
                     running = running if marked else Counts()
                     marked = replace(running, functions=running.functions.copy())
-                charged = None if marked and exclusion.covers(before, function) else function
+                covered = marked and sum(each.covers(before, function) for each in exclusions)
+                charged = None if covered else function
             # The first few may have been translated before executions were logged.
             addresses, sleeps = blocks[block] if marked else blocks.get(block, ([], False))
             running.add(charged, len(addresses))

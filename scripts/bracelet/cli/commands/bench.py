@@ -13,11 +13,12 @@ app = typer.Typer()
 @app.command(rich_help_panel=options.MEASURE)
 def bench(
     model: options.ModelFile = None,
+    board: options.Board = None,
     target: Annotated[
         str, typer.Option(help="bracelet or nrf5340dk only builds it, to count cycles there.")
     ] = "qemu",
     radio: Annotated[
-        bool, typer.Option("--radio", help="Instead, stream twelve channels on bsim's radio.")
+        bool, typer.Option("--radio", help="Instead, stream every channel on bsim's radio.")
     ] = False,
     firmware: Annotated[
         bool, typer.Option("--firmware", help="Instead, count the whole firmware in each state.")
@@ -28,20 +29,23 @@ def bench(
 
     Example: bracelet bench --model mine.tflite
     """
+    from bracelet.boards import board_named
+
+    board = board_named(board or "bracelet").name
     if radio + firmware + (target != "qemu") > 1 or (firmware and model):
         raise InputError(
             "Choose one of --radio, --firmware and --target. --firmware takes no model."
         )
     if radio:
-        raise typer.Exit(int(not bench_tables.radio(model, as_json)))
+        raise typer.Exit(int(not bench_tables.radio(board, model, as_json)))
     if firmware:
-        bench_tables.firmware(as_json)
+        bench_tables.firmware(board, as_json)
         return
 
     from bracelet import bench as benchmark
-    from bracelet.model import load_model
+    from bracelet.model import default_model, load_model
 
-    chosen = load_model(model)
+    chosen = load_model(model) if model else default_model(board)
     with output.progress() as progress:
         models = [benchmark.prototype_model(), chosen]
         if target != "qemu":
