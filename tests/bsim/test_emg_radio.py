@@ -11,7 +11,9 @@ SAMPLES_PER_S = 8 * 500 + 7 * 240
 
 @pytest.fixture(scope="module")
 def stream():
-    options = SimulationOptions(executable=firmware.build("bsim", board="emg").executable, board="emg")
+    options = SimulationOptions(
+        executable=firmware.build("bsim", board="emg").executable, board="emg"
+    )
     return lambda seconds, **radio: stream_over(Radio(**radio), seconds, options)
 
 

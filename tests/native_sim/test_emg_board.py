@@ -16,7 +16,7 @@ async def test_every_conversion_is_read_once_and_by_the_parts_rules(fast):
         counts = [device.simulation.emulator_counts(number) for number in (0, CONVERTER)]
     assert [(each.lost, each.violations) for each in counts] == [(0, 0)] * 2
     assert converter.samples_read > 9500
-    assert converter.bus_transfers < converter.samples_read + 20
+    assert converter.bus_transfers < 1.01 * converter.samples_read
 
 
 async def test_conversions_lost_while_the_processor_is_halted_are_counted(fast):

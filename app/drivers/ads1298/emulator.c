@@ -286,7 +286,7 @@ static const char *broken_rule(const struct data *data, const struct spi_config 
 
 /* It takes one command in one buffer, which is all that the driver sends. */
 static int answer(const struct emul *target, const struct spi_config *bus,
-		    const struct spi_buf_set *tx, const struct spi_buf_set *rx)
+		  const struct spi_buf_set *tx, const struct spi_buf_set *rx)
 {
 	struct data *data = target->data;
 	const uint8_t *in = tx->buffers[0].buf;
