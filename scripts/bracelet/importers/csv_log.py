@@ -9,6 +9,7 @@ from bracelet.errors import InputError
 from bracelet.importers.logs.finding import LOG_SUFFIXES, emg_beside, find_logs, opened, sessions
 from bracelet.importers.logs.header import NotALogError
 from bracelet.importers.logs.importing import Import
+from bracelet.importers.logs.labelling import Labelling
 from bracelet.importers.logs.layout import CsvLayout
 from bracelet.importers.logs.log import Log, side_by_side, understand
 from bracelet.importers.logs.report import Imported
@@ -28,8 +29,9 @@ def read_takes(
     sitting: str = "",
 ) -> list[Recording]:
     """A recording of each take in one log. Empty cells and jumps in time become its gaps."""
-    job = Import("csv", gesture, person, sitting)
-    logs = _alone(Path(path), layout or CsvLayout(), job)
+    given = layout or CsvLayout()
+    job = Import("csv", Labelling(given.labels, gesture), person, sitting)
+    logs = _alone(Path(path), given, job)
     return [recording for log in logs for recording in job.recordings(log)]
 
 
@@ -59,7 +61,8 @@ def import_csv(
     progress: Progress = silent,
 ) -> Imported:
     """Save the takes in these logs, folders and archives. Then one error names every bad log."""
-    job, given = Import("csv", gesture, person, sitting), layout or CsvLayout()
+    given = layout or CsvLayout()
+    job = Import("csv", Labelling(given.labels, gesture), person, sitting)
 
     def recordings() -> Iterator[Recording]:
         for file in _without_companions([*map(Path, files)], given):

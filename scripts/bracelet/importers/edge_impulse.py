@@ -13,12 +13,12 @@ import cbor2
 import numpy as np
 
 from bracelet.data import NO_GESTURE, Interval, Recording
-from bracelet.data.labels import standard_label
 from bracelet.errors import InputError
 from bracelet.importers.logs.choosing import choose
 from bracelet.importers.logs.finding import files_in, opened, walk
 from bracelet.importers.logs.header import Header, NotALogError
 from bracelet.importers.logs.importing import Import
+from bracelet.importers.logs.labelling import Labelling
 from bracelet.importers.logs.layout import CsvLayout
 from bracelet.importers.logs.log import Log, understand
 from bracelet.importers.logs.report import Imported
@@ -48,7 +48,8 @@ def import_edge_impulse(
     A label comes from the export's `.labels` files, or else from the file's name up to its first
     dot. `gesture` is for samples marked as unlabelled, which are otherwise left out.
     """
-    job = Import("edge-impulse", gesture or NO_GESTURE, person, sitting)
+    given = layout or CsvLayout()
+    job = Import("edge-impulse", Labelling(given.labels, gesture or NO_GESTURE), person, sitting)
     path = Path(source).absolute()
     root = opened(Path(source))
     folders = list(walk(root)) if root.is_dir() else []
@@ -67,7 +68,7 @@ def import_edge_impulse(
             progress("Importing", done / len(files))
             with job.attempt():
                 try:
-                    log, own = _read(file, layout or CsvLayout())
+                    log, own = _read(file, given)
                 except NotALogError as error:
                     strangers.append(str(error))
                     continue
@@ -186,8 +187,8 @@ def _labelled(log: Log, label: Label) -> Log:
         )
     edges_s = np.r_[time_s, time_s[-1], time_s[-1]].tolist()  # a span includes its last row
     intervals = tuple(
-        Interval(edges_s[first], edges_s[last + 1], standard_label(text))
+        Interval(edges_s[first], edges_s[last + 1], text)
         for first, last, text in sorted(label)
-        if standard_label(text) not in ("", NO_GESTURE)
+        if text.strip()
     )
     return replace(log, takes=[replace(take, gesture=NO_GESTURE, intervals=intervals)])

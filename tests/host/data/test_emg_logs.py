@@ -9,7 +9,7 @@ from bracelet.boards import EMG_BOARD
 from bracelet.channels import ACC, EMG
 from bracelet.data import load_dataset
 from bracelet.errors import InputError
-from bracelet.importers import CsvLayout, import_csv, import_edge_impulse
+from bracelet.importers import CsvLayout, import_csv, import_edge_impulse, read_takes
 from bracelet.synth import Wearer
 from support.environment import bracelet_json
 from support.forms import TABLES, each_of
@@ -92,6 +92,53 @@ def test_bare_columns_at_512_hz_with_labels(tmp_path):
     assert (first.gesture, second.gesture, first.duration_s) == ("3", "4", 2)
     check(first)
     assert bracelet_json("check", tmp_path / "set")["groups"] == {"emg": 2}
+
+
+def cued(tmp_path, form="%.9g"):
+    """Rest, 1, rest and 2, for half a second each."""
+    path = tmp_path / "cued.csv"
+    path.write_text(table("", WAVE, np.repeat([0, 1, 0, 2], 256), form=form).lstrip())
+    return path
+
+
+LABELLED = {"columns": {"emg": "1-8", "gesture": "9"}, "units": {"emg": "uV"}, "rate_hz": 512}
+
+
+def test_a_continuous_log_stays_whole_and_its_labels_are_renamed(tmp_path):
+    given = "--column emg=1-8 --column gesture=9 --unit emg=uV --rate 512 --continuous"
+    given += " --label 0=none --label 2=Make_Fist --label 7=wave"
+    result = bracelet_json("import", "csv", cued(tmp_path), tmp_path / "set", *given.split())
+    assert result["warnings"] == ["--label renames '7', and no log has that label."]
+    (stream,) = load_dataset(tmp_path / "set")
+    check(stream)
+    assert stream.labels == ("1", "make_fist")
+    assert np.allclose([each[:2] for each in stream.intervals], [[0.5, 1], [1.5, 2]], atol=0.003)
+
+
+def test_each_take_of_a_continuous_log_has_its_own_intervals(tmp_path):
+    labels, trials = np.repeat([0, 1, 1, 0], 256), np.repeat([1, 2], 512)
+    (tmp_path / "a.csv").write_text(table("EMG [uV],label,trial", WAVE[:, 0], labels, trials))
+    layout = CsvLayout({"gesture": "label", "take": "trial"}, {}, 512, {"0": "none"}, True)
+    spans = [
+        [each[:2] for each in take.intervals] for take in read_takes(tmp_path / "a.csv", layout)
+    ]
+    assert np.allclose(spans, [[[0.5, 1]], [[0, 0.5]]], atol=0.003)
+
+
+@pytest.mark.parametrize("form", ["%.9g", "%.3f", "%.18e"])
+def test_a_label_is_the_same_in_any_float_format_and_rest_is_pointed_out(tmp_path, form):
+    imported = import_csv([cued(tmp_path, form)], tmp_path / "set", CsvLayout(**LABELLED))
+    assert imported.logs[0].labels == {"0": 2, "1": 1, "2": 1}
+    assert "--label 0=none" in imported.summary()
+
+
+@pytest.mark.parametrize(
+    ("layout", "cure"),
+    [({"continuous": True}, "--column gesture"), ({"labels": {"rest": ""}}, "that is none")],
+)
+def test_labels_that_cannot_be_followed_are_refused(layout, cure):
+    with pytest.raises(InputError, match=cure):
+        CsvLayout(**layout)
 
 
 @pytest.mark.parametrize("rate", [200, 500, 1000, 1925.926, 2000])

@@ -36,6 +36,16 @@ def import_(
     gesture: Annotated[
         str | None, typer.Option(help="The label, where the log has none.", show_default="none")
     ] = None,
+    label: Annotated[
+        list[str] | None,
+        typer.Option(metavar="OLD=NEW", help="Rename a label of the log, as in rest=none."),
+    ] = None,
+    continuous: Annotated[
+        bool,
+        typer.Option(
+            "--continuous", help="Keep a log with a label in each row whole, and mark its gestures."
+        ),
+    ] = False,
     person: Annotated[str, typer.Option(help="Who was recorded.")] = "",
     sitting: Annotated[str, typer.Option(help="Which sitting it was.")] = "",
     emg: Annotated[
@@ -53,7 +63,11 @@ def import_(
     from bracelet.data import NO_GESTURE, Added
 
     layout = importers.CsvLayout(
-        options.pairs("--column", column), options.pairs("--unit", unit), rate
+        options.pairs("--column", column),
+        options.pairs("--unit", unit),
+        rate,
+        options.pairs("--label", label),
+        continuous,
     )
     added: Added
     with output.progress() as progress:

@@ -182,6 +182,8 @@ def _no_headings(path: File, head: list[str], layout: CsvLayout) -> str:
         example = "--column emg=1-8, or --column emg_ch0=1 and so on"
     elif any(channel_number(parse_heading(text)) for text in found[0].headings):
         example += ". If the numbered channels are EMG, give --unit emg=" + CHOICES["emg"]
+    else:
+        example += ", or for EMG, --column emg=1-8"
     return (
         f"{path} has no heading such as {wanted or 'acc_x, aX, QVAR or EMG1'}"
         f"{headings and f', only {headings}'}. Say where the channels are, by heading or number: "

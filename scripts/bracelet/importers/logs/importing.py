@@ -10,8 +10,8 @@ import numpy as np
 
 from bracelet.channels import CHANNELS, KNOWN_CHANNELS
 from bracelet.data import Recording, add_recordings
-from bracelet.data.labels import standard_label
 from bracelet.errors import InputError
+from bracelet.importers.logs.labelling import Labelling
 from bracelet.importers.logs.log import Log
 from bracelet.importers.logs.rendering import Rendering
 from bracelet.importers.logs.report import Imported, LogRead
@@ -26,7 +26,7 @@ class Import:
     """What has been read so far, and what went wrong."""
 
     source: str
-    gesture: str
+    labelling: Labelling
     person: str
     sitting: str
     logs: list[LogRead] = field(default_factory=list)
@@ -46,12 +46,12 @@ class Import:
             )
         template = Recording(
             np.zeros((0, len(CHANNELS)), np.int16),
-            gesture=standard_label(self.gesture),
             person=self.person,
             sitting=self.sitting,
             source=self.source,
         )
-        yield from (rendering := Rendering(log, template))
+        named = replace(log, takes=list(map(self.labelling.named, log.takes)))
+        yield from (rendering := Rendering(named, template))
         self.logs.append(report := rendering.report())
         for warning in report.warnings:
             self.warn(f"{' + '.join(report.files)}: {warning}")
@@ -67,6 +67,8 @@ class Import:
     def save(self, recordings: Iterator[Recording], dataset: str | Path) -> Imported:
         """Then one error names every bad log."""
         added = add_recordings(recordings, dataset)
+        for label in self.labelling.unused() if self.logs else ():
+            self.warn(f"--label renames {label!r}, and no log has that label.")
         if (unshown := len(self.warnings) - _MOST_SHOWN) > 0:
             _log.warning("warning: there are %d more, which --json gives.", unshown)
         warnings = (*self.warnings, *added.warnings)

@@ -29,6 +29,10 @@ class CsvLayout:
     """For time, acc, gyro, qvar and emg."""
     rate_hz: float | None = None
     """For a log whose rows are evenly spaced. Its times are then not read."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """New names for the log's labels, such as "none" for "rest"."""
+    continuous: bool = False
+    """A change of gesture starts no new take, and each gesture becomes one of its intervals."""
     ranged: bool = field(default=False, init=False)
     """`columns` held a range, and now holds each of its channels."""
 
@@ -47,6 +51,11 @@ class CsvLayout:
                     f"{kind}={text} is not a known unit. Choose from {known}; "
                     "or give one count's worth, such as acc=0.122mg, time=25us or time=32768Hz."
                 )
+        if self.continuous and GESTURE not in self.columns:
+            raise InputError("--continuous needs each row's label. Add --column gesture=HEADING.")
+        for old, new in self.labels.items():
+            if not new.strip():
+                raise InputError(f"--label {old}= has no new name. For no gesture, that is none.")
         if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:
             raise InputError(f"The rate must be above zero, not {self.rate_hz}.")
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bracelet.channels import ACC, KNOWN_CHANNELS, SAMPLE_RATE_HZ
-from bracelet.data import MAX_DURATION_S, Interval
+from bracelet.data import MAX_DURATION_S, NO_GESTURE, Interval
 from bracelet.errors import InputError
 from bracelet.importers.converting import Array, usual_step
 from bracelet.importers.logs.clock import GAP_STEPS, evened, undelayed
@@ -16,7 +16,7 @@ from bracelet.importers.logs.layout import GESTURE, TAKE, CsvLayout
 from bracelet.importers.logs.report import ColumnRead, Settled
 from bracelet.importers.logs.scales import measure_gravity, settle_units
 from bracelet.importers.logs.sheet import Column, Sheet
-from bracelet.importers.logs.takes import find_takes
+from bracelet.importers.logs.takes import find_gestures, find_takes
 from bracelet.importers.logs.timing import read_timing
 from bracelet.importers.logs.units import CHOICES, TIME, kind_of
 
@@ -68,7 +68,12 @@ def understand(sheet: Sheet, layout: CsvLayout) -> Log:
     lacks_gravity = _keep_gravity_if_lacking(sheet, units, timing.rate_hz)
     lead = sheet.columns[next(iter(units))]
     takes, texts = [], list(sheet.texts)
-    spans = find_takes(sheet, timing, lead)
+
+    def label(row: int) -> str:
+        return texts[int(sheet.columns[GESTURE].read(row, row + 1)[0])]
+
+    spans = find_takes(sheet, timing, lead, continuous=layout.continuous)
+    gestures = find_gestures(sheet, timing) if layout.continuous else []
     even, uneven = undelayed if "emg" in map(kind_of, units) else evened, 0
     for start, stop in spans:
         time_s = stamped_s = timing.time_s[start:stop]
@@ -81,9 +86,20 @@ def understand(sheet: Sheet, layout: CsvLayout) -> Log:
             Track(_channel(name), sheet.columns[name], start, time_s, settled.unit.scale)
             for name, settled in units.items()
         ]
-        labels = sheet.columns.get(GESTURE)
-        gesture = texts[int(labels.read(start, start + 1)[0])] if labels else ""
-        takes.append(Take(tracks, timing.origin_s + first_s, float(time_s.max()), gesture))
+        take = Take(tracks, timing.origin_s + first_s, float(time_s.max()))
+        if layout.continuous:
+            last = len(time_s) - 1
+            intervals = (
+                Interval(
+                    time_s.item(max(a - start, 0)), time_s.item(min(b - start, last)), label(a)
+                )
+                for a, b in gestures
+                if a < stop - 1 and b > start
+            )
+            take = replace(take, gesture=NO_GESTURE, intervals=tuple(intervals))
+        elif GESTURE in sheet.columns:
+            take = replace(take, gesture=label(start))
+        takes.append(take)
     read = ({TIME: timing.unit} if timing.unit else {}) | units
     indexes = {
         sheet.choices[name].index for name in (*read, GESTURE, TAKE) if name in sheet.choices

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from bracelet.channels import ACC, CHANNELS, EMG, LSB_PER_DPS, LSB_PER_G, LSB_PER_MV, SAMPLE_RATE_HZ
 from bracelet.data import MAX_DURATION_S, Gap, Recording
-from bracelet.data.labels import standard_label
 from bracelet.data.recording import to_counts
 from bracelet.importers.converting import Array, resample, runs, usual_step
 from bracelet.importers.logs.clock import GAP_STEPS, evened
@@ -109,7 +108,7 @@ class Rendering:
             samples=samples,
             channels=(*present, *heard),
             emg=emg,
-            gesture=standard_label(take.gesture) or self._template.gesture,
+            gesture=take.gesture,
             intervals=take.intervals,
             gaps=gaps,
         )

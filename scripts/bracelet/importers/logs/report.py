@@ -1,11 +1,18 @@
 """What was understood of each log, for people and for programs."""
 
+import re
+import shlex
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from bracelet.data import Added
 from bracelet.importers.logs.units import Unit
+
+_REST = re.compile(
+    r"0|rest(ing)?|idle|relax(ed)?|neutral|null|nothing|no[ _-]?(gesture|motion|movement)",
+    re.IGNORECASE,
+)
 
 
 class Settled(NamedTuple):
@@ -77,4 +84,9 @@ def _paragraph(logs: list[LogRead]) -> str:
         f"  {takes:,} take{'s' * (takes != 1)}, {sum(log.duration_s for log in logs):,.1f} s: "
         + ", ".join(f"{label!r} {count:,}" for label, count in labels.items())
     )
+    for label in filter(_REST.fullmatch, labels):
+        lines.append(
+            f"  {label!r} will be learnt as a gesture. If it is none, import into a new folder "
+            f"with --label {shlex.quote(f'{label}=none')}."
+        )
     return "\n".join(lines)

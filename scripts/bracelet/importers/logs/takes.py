@@ -20,7 +20,9 @@ _PAUSE_S = 1
 _LONG_PAUSE_S = 60
 
 
-def find_takes(sheet: Sheet, timing: Timing, lead: Column) -> list[tuple[int, int]]:
+def find_takes(
+    sheet: Sheet, timing: Timing, lead: Column, *, continuous: bool
+) -> list[tuple[int, int]]:
     """The first row of each take, and the row after its last. `lead` is a channel's column."""
     time_s, rows = timing.time_s, sheet.lines.rows
     step_s = tick(time_s)
@@ -28,12 +30,12 @@ def find_takes(sheet: Sheet, timing: Timing, lead: Column) -> list[tuple[int, in
     def runs_on(row: int) -> bool:
         return bool(timing.unit) and 0 <= time_s[row] - time_s[row - 1] <= GAP_STEPS * step_s
 
-    shortest = max(_FEWEST_ROWS, round(_SHORTEST_S * timing.rate_hz))
+    shortest = _shortest(timing)
     starts = {0, rows, *_new_starts(sheet, time_s, lead, step_s)}
     starts.update(row for row in sheet.headed if row < rows and not runs_on(row))
-    for name in (GESTURE, TAKE):
+    for name in (TAKE,) if continuous else (GESTURE, TAKE):
         if name in sheet.columns:
-            starts.update((np.flatnonzero(np.diff(sheet.columns[name].read())) + 1).tolist())
+            starts.update(_changes(sheet.columns[name]))
     blanks = {row for row in sheet.blanks if row < rows} - starts
     paused = np.diff(time_s) > max(_PAUSE_S, GAP_STEPS * step_s)
     pauses = set((np.flatnonzero(paused) + 1).tolist()) - starts
@@ -51,6 +53,21 @@ def find_takes(sheet: Sheet, timing: Timing, lead: Column) -> list[tuple[int, in
             starts.update((jumps + start + 1).tolist())
     takes = list(itertools.pairwise(sorted(starts)))
     return takes if len(takes) == 1 else _long_enough(sheet, takes, shortest)
+
+
+def find_gestures(sheet: Sheet, timing: Timing) -> list[tuple[int, int]]:
+    """The first row of each run of one label, and the row after its last."""
+    runs = list(itertools.pairwise([0, *_changes(sheet.columns[GESTURE]), sheet.lines.rows]))
+    return runs if len(runs) == 1 else _long_enough(sheet, runs, _shortest(timing))
+
+
+def _shortest(timing: Timing) -> int:
+    return max(_FEWEST_ROWS, round(_SHORTEST_S * timing.rate_hz))
+
+
+def _changes(column: Column) -> list[int]:
+    rows: list[int] = (np.flatnonzero(np.diff(column.read())) + 1).tolist()
+    return rows
 
 
 def _new_starts(sheet: Sheet, time_s: Array, lead: Column, step_s: float) -> list[int]:
