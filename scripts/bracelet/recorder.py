@@ -1,6 +1,7 @@
 """Guided takes, for `bracelet record` and the studio."""
 
 import dataclasses
+import logging
 import secrets
 from collections import Counter
 from collections.abc import AsyncIterator, Callable
@@ -10,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from bracelet.boards import board_with
 from bracelet.bodies.simulation import simulated_wearer
 from bracelet.capture.tape import Tape
 from bracelet.channels import EmgSamples, Samples
@@ -24,6 +26,8 @@ from bracelet.waiting import first_of
 
 if TYPE_CHECKING:
     from bracelet.synth import Wearer
+
+_log = logging.getLogger(__name__)
 
 GOAL = 30
 """Takes of each gesture."""
@@ -72,6 +76,18 @@ def check_destination(dataset: str | Path, person: str) -> None:
     check_writable(person_folder(dataset, person.strip()) / "take.json")
 
 
+def _warn_of_another_board(folder: Path, device: Bracelet) -> None:
+    newest = sorted(folder.glob("*.json"))[-1:]
+    for recording in iter_dataset(*newest, on_problem=lambda _: None):
+        if board_with(recording.channels) != board_with(device.board.channels):
+            _log.warning(
+                "warning: %s holds takes that are not from the %s board. They count as done, and "
+                "a model can use only the channels that all have. Better start a new dataset.",
+                folder,
+                device.board.name,
+            )
+
+
 def wearer_of(device: Bracelet) -> "Wearer":
     """Whoever acts out the takes, if `device` is simulated."""
     if not (simulation := device.simulation):
@@ -91,6 +107,7 @@ class Recorder:
     ) -> None:
         check_destination(dataset, person)
         self.dataset, self.person = Path(dataset), person.strip()
+        _warn_of_another_board(person_folder(dataset, self.person), device)
         self._device = device
         self._sitting = f"{datetime.now():%Y%m%d-%H%M%S}"
         self._warn, self._bad = warn, set[str]()

@@ -5,8 +5,9 @@ import pytest
 from bracelet.boards import EMG_BOARD
 from bracelet.data import GESTURES, add_recordings
 from bracelet.model import load_model
+from bracelet.paths import DEFAULT_MODEL
 from bracelet.synth import Wearer
-from support.environment import bracelet_json
+from support.environment import bracelet_json, run_bracelet
 
 ON_THE_BOARD = ("--device", "virtual", "--board", "emg")
 
@@ -16,6 +17,21 @@ def test_a_gesture_is_taught_live_to_the_boards_own_model(tmp_path):
     taught = bracelet_json("teach", "snap", *ON_THE_BOARD, *options)
     assert (taught["labels"], taught["installed"]) == ([*GESTURES, "snap"], True)
     assert "emg_ch7" in load_model(tmp_path / "m.tflite").channels
+
+
+def test_a_model_for_another_board_is_refused_before_the_takes():
+    said = run_bracelet("teach", "snap", *ON_THE_BOARD, "--model", DEFAULT_MODEL, status=2).stderr
+    assert "for another board" in said
+    assert "Make snap" not in said
+
+
+@pytest.mark.parametrize(("earlier", "warned"), [("bracelet", True), ("emg", False)])
+def test_record_warns_of_takes_from_another_board(tmp_path, earlier, warned):
+    take = Wearer(1, board=earlier).take("make_fist")
+    add_recordings([take], tmp_path)
+    done = ("--person", take.person, "--gesture", "make_fist", "--takes", 1)
+    said = run_bracelet("record", tmp_path, *done, *ON_THE_BOARD).stderr
+    assert ("not from the emg board" in said) == warned
 
 
 @pytest.fixture(scope="module")

@@ -59,6 +59,7 @@ def teach(
     """
     from bracelet import teaching
     from bracelet.cli.connection import connected
+    from bracelet.client.board import unsuited
     from bracelet.data import load_dataset
     from bracelet.data.labels import standard_label
     from bracelet.files import check_writable
@@ -95,6 +96,8 @@ def teach(
         async with AsyncExitStack() as stack:
             link = connected(device or "ble", adapter, speed=speed, performing=False, board=board)
             bracelet = await stack.enter_async_context(link) if live or installing else None
+            if named and bracelet and (reason := unsuited(named.channels, bracelet.board)):
+                raise InputError(reason)  # before the takes
             base = named or (
                 await teaching.running_model(bracelet)
                 if bracelet
