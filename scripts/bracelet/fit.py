@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
+from statistics import median
 
 from bracelet.boards import ANY_BOARD, Group
 from bracelet.channels import EMG, QVAR
@@ -29,6 +30,7 @@ ELECTRODE_GROUPS = ("qvar", "emg")
 
 _SILENT_AFTER_S = 1.0
 _PATIENCE_S = 10.0
+_NOISY = 5  # times the median. At rest, simulated electrodes reach 2, and loose ones 7 or more.
 _MICROVOLTS = {"mV": 1000, "uV": 1}
 _FAULTS = {
     SILENT: ("silent", "see `bracelet info` for what is wrong with the sensor"),
@@ -143,6 +145,11 @@ def _number(channel: str) -> int:
 def _advise(electrodes: Sequence[Electrode], going_on: bool) -> str:
     faults = Counter(each.quality for each in electrodes if not each.usable)
     if not faults:
+        if noisy := _noisy_emg(electrodes):
+            return (
+                f"EMG is far noisier at electrode{'s' * (len(noisy) > 1)} {_listed(noisy)}: let "
+                "the hand go slack, and if that does not help, tighten the band."
+            )
         if any(each.quality == Quality.HUMMING for each in electrodes):
             return "The band sits well: hum is normal on skin, and less away from chargers."
         return "The band sits well."
@@ -160,6 +167,12 @@ def _advise(electrodes: Sequence[Electrode], going_on: bool) -> str:
     found = found[0].upper() + found[1:]
     cure = _FAULTS[SILENT if SILENT in faults else faults.most_common(1)[0][0]][1]
     return f"{found}{'' if going_on else ', so no gesture is recognised'}: {cure}."
+
+
+def _noisy_emg(electrodes: Sequence[Electrode]) -> list[str]:
+    """They stay usable, since a loose electrode and a working muscle look alike."""
+    noise = {each.number: each.noise_lsb for each in electrodes if each.channel in EMG}
+    return [str(n) for n, level in noise.items() if level > _NOISY * median(noise.values())]
 
 
 def _listed(words: Sequence[str]) -> str:

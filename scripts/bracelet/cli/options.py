@@ -27,6 +27,10 @@ Board = Annotated[
     str | None,
     typer.Option("--board", help="Which board a simulated device is: bracelet or emg."),
 ]
+TargetBoard = Annotated[
+    str | None,
+    typer.Option("--board", help="What the DK, native_sim or bsim stands in for: bracelet or emg."),
+]
 Speed = Annotated[float, typer.Option(help="How many times faster a simulated bracelet runs.")]
 Seconds = Annotated[float | None, typer.Option(min=0, help="Stop after this long.")]
 Adapter = Annotated[

@@ -207,6 +207,7 @@ async def test_a_take_that_lost_emg_is_asked_for_again_and_a_lead_off_is_warned_
     [
         ("", "The band sits well."),
         ("hum=2000", "The band sits well: hum is normal"),
+        ("hum=2000,loose=3", "EMG is far noisier at electrode 3: let"),
         ("hum=2000,railed=6", "EMG electrode 6 is at the rail: press"),
         ("railed=0+1+2+7", "EMG electrodes 0, 1, 2 and 7 are at the rail, so no gesture is"),
     ],

@@ -13,7 +13,7 @@ app = typer.Typer()
 @app.command(rich_help_panel=options.FIRMWARE)
 def build(
     target: options.Target = "bracelet",
-    board: options.Board = None,
+    board: options.TargetBoard = None,
     model: options.ModelFile = None,
     debug: Annotated[bool, typer.Option("--debug", help="Add assertions and full logs.")] = False,
     minimal: Annotated[

@@ -12,7 +12,7 @@ app = typer.Typer()
 @app.command(rich_help_panel=options.FIRMWARE)
 def flash(
     target: options.Target = "bracelet",
-    board: options.Board = None,
+    board: options.TargetBoard = None,
     build_dir: options.BuildDir = None,
     tool: Annotated[str | None, typer.Option(help="nrfutil, jlink or pyocd.")] = None,
     serial: Annotated[str | None, typer.Option(help="Which of several probes.")] = None,

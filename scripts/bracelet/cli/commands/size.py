@@ -12,7 +12,7 @@ app = typer.Typer()
 @app.command(rich_help_panel=options.FIRMWARE)
 def size(
     target: options.Target = "bracelet",
-    board: options.Board = None,
+    board: options.TargetBoard = None,
     build_dir: options.BuildDir = None,
     max_flash: Annotated[int | None, typer.Option(help="The application's budget, KiB.")] = None,
     max_ram: Annotated[int | None, typer.Option(help="The application's budget, KiB.")] = None,
