@@ -38,10 +38,11 @@ test-linux: $(VENV)/.dev $(VENV)/.core
 test-keras: $(VENV)/.dev $(VENV)/.core $(KERAS)/.installed
 	KERAS_PYTHON=$(KERAS)/bin/python $(BIN)/pytest tests/keras
 
+# These tests build what they need, which a slow computer takes long over.
 test-firmware: $(VENV)/.dev $(VENV)/.core
 	$(BIN)/bracelet twister
-	$(BIN)/pytest tests/native_sim tests/bootloader tests/bodies --body native_sim
-	$(BIN)/pytest tests/bsim
+	$(BIN)/pytest --timeout 1800 tests/native_sim tests/bootloader tests/bodies --body native_sim
+	$(BIN)/pytest --timeout 1800 tests/bsim
 
 model: $(VENV)/.core
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/make_default_model.py

@@ -2,14 +2,16 @@
 
 For each state: the whole firmware's instructions on QEMU, and the radio's time on BabbleSim.
 
-python benchmarks/costs.py
+python benchmarks/costs.py [BOARD...]
 """
 
 import asyncio
 import json
 import math
+import sys
 
 from bracelet import firmware
+from bracelet.boards import BOARDS
 from bracelet.bodies import Radio, SimulationOptions, simulate
 from bracelet.core import lib
 from bracelet.files import write_atomically
@@ -21,9 +23,10 @@ SETTLING_S = 7
 SECONDS = 20
 
 
-async def radio_ms(state, executable):
+async def radio_ms(state, board, executable):
     options = SimulationOptions(
         speed=math.inf,
+        board=board,
         executable=executable,
         performing=state == "recognising",
         radio=Radio(recorded=True),
@@ -35,20 +38,24 @@ async def radio_ms(state, executable):
         return round(body.medium.airtime(start_s, start_s + SECONDS).on_s * 1e3 / SECONDS, 2)
 
 
-async def measure():
-    loads, executable = await bench_firmware(), firmware.build("bsim").executable
+async def measure(board):
+    loads = await bench_firmware(board=board)
+    executable = firmware.build("bsim", board=board).executable
     # The count needs a link to read the time over. Advertising is the controller's work alone.
     loads["advertising"] = loads["connected"]
     return {
         state: {
             "instructions": loads[state].instructions,
             "sleeps": loads[state].sleeps,
-            "radio_ms": await radio_ms(state, executable),
+            "radio_ms": await radio_ms(state, board, executable),
         }
         for state in STATES
     }
 
 
 if __name__ == "__main__":
-    write_atomically(MEASURED, text := json.dumps(asyncio.run(measure()), indent=2) + "\n")
-    print(text)
+    boards = json.loads(MEASURED.read_text(encoding="utf-8"))
+    for name in sys.argv[1:] or BOARDS:
+        boards[name] = asyncio.run(measure(name))
+        write_atomically(MEASURED, json.dumps(boards, indent=2) + "\n")
+        print(name, json.dumps(boards[name], indent=2))

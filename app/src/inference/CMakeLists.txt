@@ -6,8 +6,8 @@ set(model ${CMAKE_CURRENT_LIST_DIR}/../../model/default.tflite)
 if(NOT CONFIG_BRACELET_MODEL_FILE STREQUAL "")
   get_filename_component(model ${CONFIG_BRACELET_MODEL_FILE} ABSOLUTE
                          BASE_DIR ${APPLICATION_SOURCE_DIR})
-elseif(CONFIG_BRACELET_EMG)
-  set(model ${CMAKE_CURRENT_LIST_DIR}/../../model/emg.tflite)
+elseif(NOT CONFIG_BRACELET_BOARD_NAME STREQUAL "bracelet")
+  set(model ${CMAKE_CURRENT_LIST_DIR}/../../model/${CONFIG_BRACELET_BOARD_NAME}.tflite)
 endif()
 generate_inc_file_for_target(app ${model} ${ZEPHYR_BINARY_DIR}/include/generated/model.inc)
 

@@ -64,8 +64,14 @@ def activity_between(before: Status, after: Status) -> Activity:
     )
 
 
-def _with_measurements(state: str, rates: Activity) -> Activity:
-    measured = json.loads(MEASURED.read_text(encoding="utf-8"))[state]
+def _measurements() -> dict[str, dict[str, dict[str, float]]]:
+    """By board, and then by state."""
+    return dict(json.loads(MEASURED.read_text(encoding="utf-8")))
+
+
+def _with_measurements(state: str, rates: Activity, board: str = BRACELET.name) -> Activity:
+    boards = _measurements()
+    measured = boards.get(board, boards[BRACELET.name])[state]
     return dataclasses.replace(
         rates,
         instructions=measured["instructions"],
@@ -79,7 +85,8 @@ async def estimate(
 ) -> list[Estimate]:
     """Run native_sim through each state. While it recognises, the wearer keeps making gestures.
 
-    Another board borrows the bracelet's instructions and radio time, and so has no `streaming`.
+    The instructions are those of the board's default model. A board that has not been measured
+    borrows the bracelet's, with its radio time, and so has no `streaming`.
     A grasp detector runs without a central, and so is never just `advertising` or `connected`.
     """
     options = options or SimulationOptions()
@@ -88,7 +95,7 @@ async def estimate(
             "native_sim", board=options.board, model=options.model, progress=progress
         )
         options = dataclasses.replace(options, executable=built.executable)
-    left_out = {"advertising"} | ({"streaming"} if options.board != BRACELET.name else set())
+    left_out = {"advertising"} | (set() if options.board in _measurements() else {"streaming"})
     if options.model and load_model(options.model).metadata.grasp:
         left_out.add("connected")
     activities = {}
@@ -104,7 +111,10 @@ async def estimate(
     if idle := activities.get("connected"):
         alone = Activity(idle.sensors, advertisements=_ADVERTISEMENTS, converter=idle.converter)
         activities = {"advertising": alone} | activities
-    return [Estimate.of(name, _with_measurements(name, each)) for name, each in activities.items()]
+    return [
+        Estimate.of(name, _with_measurements(name, each, options.board))
+        for name, each in activities.items()
+    ]
 
 
 def day_ma(estimates: Iterable[Estimate]) -> float:
