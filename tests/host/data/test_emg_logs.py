@@ -302,3 +302,8 @@ def test_an_edge_impulse_sample(tmp_path):
     (take,) = load_dataset(tmp_path / "set")
     assert take.gesture == "fist"
     check(take)
+
+
+def test_a_public_set_cannot_be_relabelled(tmp_path):
+    refused = bracelet_json("import", "myo-wrist", tmp_path, "set", "--label=fist=grip", status=2)
+    assert "Leave out --label" in refused["error"]

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from bracelet.cli import options, output
+from bracelet.errors import InputError
 
 app = typer.Typer()
 
@@ -91,6 +92,8 @@ def import_(
                 sitting=sitting,
                 progress=progress,
             )
+        elif label or continuous:
+            raise InputError(f"{kind} has labels of its own. Leave out --label and --continuous.")
         else:
             added = importers.import_public(kind, source, dest, emg=emg, progress=progress)
     if as_json:
