@@ -23,6 +23,8 @@ _SOME_CONTRAST, _CLEAR_CONTRAST = 2.5, 6.5  # of a gesture's activity to the qui
 _RESTLESS_LSB = 0.015 * LSB_PER_G
 _OFFSETS = range(-96, 97, 12)  # samples, at which examples are compared
 _AGREEMENT = 0.55  # a correlation of features
+_EMG_AGREEMENT = 0.35  # like examples of `myo-wrist` go down to 0.38
+_PATTERN_WEIGHT = 4  # of which muscles work, against how hard, since all gestures share the effort
 _RESEMBLANCE = (0.8, 0.62)  # of what the last hidden layer sees, and of features
 _CONVICTION = 13.0  # a lead in logits, which must do where a gesture is not remembered
 _TRIAL_WEARERS = range(2020, 2024)
@@ -106,7 +108,8 @@ def _check_movement(model: Model, examples: Sequence[Example]) -> None:
 def _check_agreement(model: Model, examples: Sequence[Example], windows: list[Floats]) -> None:
     """Every example must be linked to every other, by pairs that are alike at their best offset."""
     units = np.array([_shapes(model, each) for each in windows])
-    alike = (units @ units[:, len(_OFFSETS) // 2].T).max(1) >= _AGREEMENT
+    least = _EMG_AGREEMENT if model.metadata.window.emg_channels else _AGREEMENT
+    alike = (units @ units[:, len(_OFFSETS) // 2].T).max(1) >= least
     count, groups = connected_components(alike, directed=False)
     if count > 1:
         sizes = np.bincount(groups)
@@ -124,9 +127,10 @@ def _check_novelty(model: Model, examples: Sequence[Example], windows: list[Floa
     other, count = Counter(_answer(model, example) for example in examples).most_common(1)[0]
     if not other or 2 * count <= len(examples):
         return
-    length = np.median([example.end - example.start for example in examples])
+    length = float(np.median([example.end - example.start for example in examples]))
     # A long gesture repeats itself, and no two examples of it need be in step.
     long = length > _SURROUNDINGS and model.metadata.decision.rejects
+    long &= not any(example.held for example in examples)  # a pose has its start
     if long or _resemble(model, windows, other):
         raise UnsuitableError(
             "gesture",
@@ -154,8 +158,24 @@ def _shapes(model: Model, windows: Floats) -> Floats:
     """Rows whose products are the correlations of the windows' features, strength aside."""
     window = model.metadata.window
     plain = (len(window.channels) - len(window.emg_channels)) * len(window.features)
-    features = windows[:, :, np.r_[:plain, window.width - window.emg_width : window.width]]
+    features = windows[:, :, :plain]
+    if window.emg_channels:
+        features = np.concatenate([features, _strengths(model, windows)], 2)
     return _directions(features - features.mean(1, keepdims=True))
+
+
+def _strengths(model: Model, windows: Floats) -> Floats:
+    """Of each channel of EMG, in the columns of `qb/emg_history.h`.
+
+    Its other features are shares of these, and are as noisy at rest as they are large in a gesture.
+    """
+    window, gains = model.metadata.window, model.metadata.scales[:, 1]
+    kinds, first = len(window.emg_features), window.width - window.emg_width
+    mean = first + kinds * len(window.emg_channels)
+    own = slice(first, mean, kinds)
+    weights = (_PATTERN_WEIGHT * gains[mean] / gains[own]).astype(np.float32)
+    strengths: Floats = windows[:, :, [mean]] + weights * windows[:, :, own]
+    return strengths
 
 
 def _windows(model: Model, example: Example) -> Floats:

@@ -14,6 +14,7 @@ from bracelet.model.tflite import read_tflite
 from bracelet.synth import Conditions, Wearer, simulate_dataset
 from bracelet.training import RECIPES, calibrate, memory, train
 from bracelet.training.quantising import assemble
+from bracelet.training.recipes import choose_recipe
 from bracelet.training.screening import Screened
 from support.environment import bracelet_json, run_bracelet
 
@@ -62,6 +63,21 @@ def test_the_default_model_learns_a_gesture_and_keeps_its_own_and_its_silence(sn
     assert f1(snapping, ["snap"] * 10) >= 0.9
     assert f1(snapping, GESTURES * 2) >= 0.95
     assert "snap" not in [each.label for each in detect(snapping, Wearer(600).everyday(120))]
+
+
+def test_emg_alone_tells_like_examples_from_unlike_ones():
+    def made(labels, name=None):
+        recorded = [wearer.take(label) for label in labels]
+        return [
+            dataclasses.replace(take, gesture=name or take.gesture, intervals=(), simulated=False)
+            for take in recorded
+        ]
+
+    wearer = Wearer(600, board="emg")
+    model = train(made(OLD * 4), choose_recipe(channels="emg"), effort=0.2).model
+    assert "snap" in teaching.teach(model, "snap", made(["circle_left"] * 3, "snap")).labels
+    with pytest.raises(teaching.UnsuitableError, match="example 3 is unlike the others"):
+        teaching.teach(model, "snap", made(["wave_left", "wave_left", "wave_right"], "snap"))
 
 
 def test_gestures_are_forgotten_in_any_order_and_give_their_room_back(snapping):
