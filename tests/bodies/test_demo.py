@@ -6,8 +6,10 @@ from bracelet.synth import Wearer
 from support.environment import bracelet_json
 
 
-def test_the_ten_gestures_arrive_with_a_picture(body, tmp_path):
-    result = bracelet_json("demo", "--device", body, "--speed", "inf", cwd=tmp_path)
+@pytest.mark.parametrize("board", ["bracelet", "emg"])
+def test_the_ten_gestures_arrive_with_a_picture(body, board, tmp_path):
+    device = ("--device", body, "--board", board)
+    result = bracelet_json("demo", *device, "--speed", "inf", cwd=tmp_path)
     assert result["detected"] == result["expected"] == list(GESTURES)
     assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
 

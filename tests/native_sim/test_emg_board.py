@@ -6,6 +6,14 @@ from bracelet import Fault
 from bracelet.bodies.whole_firmware import WholeFirmware
 from bracelet.controls import CONVERTER
 from bracelet.data import GESTURES
+from bracelet.validation import EMG_CHECKS, validate
+
+
+async def test_it_passes_validation(simulate):
+    async with simulate(board="emg") as body:
+        report = await validate(body)
+    assert [check for check in report.checks if not check.passed] == []
+    assert {check.name for check in report.checks} > set(EMG_CHECKS)
 
 
 async def test_every_conversion_is_read_once_and_by_the_parts_rules(fast):
