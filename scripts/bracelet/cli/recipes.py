@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 Name = Annotated[
     str, typer.Option("--recipe", help="default, grasp, or prototype for the baseline.")
 ]
-Network = Annotated[str | None, typer.Option(help="cnn, dense or prototype.")]
+Network = Annotated[str | None, typer.Option(help="cnn, shallow, dense or prototype.")]
 Features = Annotated[
     str | None, typer.Option(help="Of mav,mv,rms,wl,zc,ssc,wavelet; for EMG, spatial too.")
 ]

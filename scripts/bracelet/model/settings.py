@@ -54,6 +54,10 @@ class Window:
         return tuple(name for name in EMG if name in self.channels)
 
     @property
+    def emg_alone(self) -> bool:
+        return self.channels == self.emg_channels
+
+    @property
     def frames(self) -> int:
         return self.segments * self.segment_frames
 

@@ -13,7 +13,7 @@ from bracelet.model import Window, emg
 from bracelet.model.signals import FRAME, Measures
 from bracelet.training.network import Floats, Random
 
-_TURN = 0.4  # electrodes; this and the next three are standard deviations
+_TURN = 0.4  # electrodes; this and the next two are standard deviations
 _STRENGTH = 0.35  # of logarithms
 _ELECTRODE_STRENGTH = 0.2
 _REST_FRAMES = 12
@@ -60,9 +60,10 @@ class Armband:
     def _mixing(self) -> Floats:
         """Only a whole ring turns."""
         random, size = self._random, len(EMG)
-        turn = random.normal(0, _TURN) * (self._window.emg_channels == EMG)
+        amount = random.random()  # a band is often put back well, and within a sitting it stays
+        turn = random.normal(0, amount * _TURN) * (self._window.emg_channels == EMG)
         apart = (np.arange(size)[:, None] - np.arange(size) + turn + size / 2) % size - size / 2
-        strengths = random.normal(0, _STRENGTH) + random.normal(0, _ELECTRODE_STRENGTH, size)
+        strengths = random.normal(random.normal(0, _STRENGTH), amount * _ELECTRODE_STRENGTH, size)
         mixing: Floats = (np.maximum(1 - np.abs(apart), 0) * np.exp(strengths)).astype(np.float32)
         return mixing
 

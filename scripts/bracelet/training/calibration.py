@@ -26,6 +26,7 @@ from bracelet.training.windows import Cutter, opening
 _CLIPS = 1200
 _STEPS = 500
 _RATE = 3e-3
+_EMG_STEPS, _EMG_RATE = 800, 6e-3  # little of what other arms taught carries over
 _MARKS = 4
 _MOST_MARKS = 24
 _REHEARSAL_WEARERS = range(2000, 2004)
@@ -141,8 +142,9 @@ def _train_further(
     *hidden, last = read_layers(model)
     network = Network([*hidden, grafting.with_rows(last, len(old.labels), len(added))])
     windows, recipe = lesson.windows(_CLIPS, progress), RECIPES["default"]
+    steps, rate = (_EMG_STEPS, _EMG_RATE) if old.window.emg_alone else (_STEPS, _RATE)
     typical = fit(
-        network, lesson, windows, metadata, recipe, steps=_STEPS, rate=_RATE, progress=progress
+        network, lesson, windows, metadata, recipe, steps=steps, rate=rate, progress=progress
     )
     remembered = memory.encode(memory.remember(examples, metadata), labels)
     notes = notes | {"units": []}  # every gesture now leans on all of them

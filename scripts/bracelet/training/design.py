@@ -20,7 +20,7 @@ from bracelet.training.recipes import Recipe
 
 DEFAULT_THRESHOLD = 160
 
-_SEGMENT_FRAMES = 6
+_SEGMENT_FRAMES, _LONG_SEGMENT_FRAMES = 6, 10
 _PROTOTYPE_SEGMENTS = 10
 _SEGMENTS = (12, 20)
 _MARGIN_SEGMENTS = 4
@@ -79,7 +79,7 @@ def choose_window(examples: Sequence[Example], channels: tuple[str, ...], recipe
 
 def _with_emg(window: Window, examples: Sequence[Example], recipe: Recipe) -> Window:
     """What counts as quiet comes from the recordings, so their unit and gain do not matter."""
-    window = replace(window, emg_features=recipe.emg_features)
+    window = _coarsened(replace(window, emg_features=recipe.emg_features))
     columns = [EMG.index(name) for name in window.emg_channels]
     some = dict.fromkeys(e.recording for e in examples[:: len(examples) // _QUIET_EXAMPLES + 1])
     sizes = np.concatenate([emg.measure(window, each)[:, 0, columns] for each in some])
@@ -87,6 +87,14 @@ def _with_emg(window: Window, examples: Sequence[Example], recipe: Recipe) -> Wi
         raise InputError("The EMG in the recordings is flat. Leave it out with --channels.")
     quiet = np.percentile(sizes[sizes > 0], 10) // 2
     return replace(window, emg_quiet=int(np.clip(quiet, 1, lib.QB_EMG_MAX_QUIET)))
+
+
+def _coarsened(window: Window) -> Window:
+    """With many channels, fewer and longer segments, so that the firmware has room for them."""
+    if replace(window, segments=4).width * window.segments <= lib.QB_MAX_FEATURES:
+        return window
+    segments = window.frames // _LONG_SEGMENT_FRAMES // 2 * 2
+    return replace(window, segments=segments, segment_frames=_LONG_SEGMENT_FRAMES)
 
 
 def clean(recording: Recording, recipe: Recipe) -> Recording:

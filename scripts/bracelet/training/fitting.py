@@ -12,6 +12,7 @@ from bracelet.model.signals import FRAME, Int8
 from bracelet.progress import Progress
 from bracelet.training.examples import Example
 from bracelet.training.network import Classes, Floats, Network, Random, descend
+from bracelet.training.patterns import Patterns
 from bracelet.training.quantising import as_floats
 from bracelet.training.recipes import Recipe
 from bracelet.training.windows import Cutter, Windows, join
@@ -21,6 +22,9 @@ _SEARCH_WINDOWS = 300_000
 _SEARCH_FROM = (0.3, 0.6)  # of the way through training
 _HARD_SHARE = 0.12  # of each batch, once they have been found
 _HARD_PLACES = 700
+# A segment of EMG is mostly noise. This makes a network average, unless the order in time pays.
+_EMG_ROUGHNESS_PENALTY = 0.1
+_MIXED_ROUGHNESS_PENALTY = 0.005  # averaging blurs the other sensors
 
 
 @dataclass(frozen=True)
@@ -92,6 +96,9 @@ def fit(
     inputs, classes = signals.quantise(windows.features, metadata.scales), windows.classes
     searches = list(_SEARCH_FROM) if lesson.sliding and lesson.everyday else []
     hard: tuple[Int8, Classes] = inputs[:0], classes[:0]
+    of_emg = lesson.sliding and bool(metadata.window.emg_channels)
+    patterns = Patterns(lesson.examples, metadata, random) if of_emg else None
+    roughness = _EMG_ROUGHNESS_PENALTY if metadata.window.emg_alone else _MIXED_ROUGHNESS_PENALTY
 
     def gradients(done: float) -> list[Floats]:
         nonlocal hard
@@ -105,7 +112,10 @@ def fit(
         rows = random.integers(len(classes), size=recipe.batch - len(extra))
         x = as_floats(np.concatenate([inputs[rows], hard[0][extra]]))
         y = np.concatenate([classes[rows], hard[1][extra]])
-        return network.gradients(x, y, random, recipe.bias_penalty)
+        if not patterns:
+            return network.gradients(x, y, random, recipe.bias_penalty)
+        x = patterns.vary(x)
+        return network.gradients(x, y, random, recipe.bias_penalty, roughness, patterns.logits(x))
 
     descend(network.parameters, gradients, steps, rate)
     return inputs[random.integers(len(inputs), size=2000)]

@@ -19,6 +19,8 @@ _EPSILON = 1e-3
 _MOMENTUM = 0.02
 _WEIGHT_DECAY = 0.05
 _WARM_UP = 0.05
+_SOFTENING, _TEACHER_SOFTENING = 4, 6
+_TEACHING = 4
 _CHUNK = 256  # small enough to stay in the processor's cache
 
 
@@ -196,17 +198,38 @@ class Network:
         return probabilities
 
     def gradients(
-        self, x: Floats, classes: Classes, random: Random, bias_penalty: float = 0.0
+        self,
+        x: Floats,
+        classes: Classes,
+        random: Random,
+        bias_penalty: float = 0.0,
+        roughness_penalty: float = 0.0,
+        taught: Floats | None = None,
     ) -> list[Floats]:
-        """Of the mean cross-entropy, plus the penalty on squared biases, for each parameter."""
-        errors = softmax(self.logits(x, random), axis=1)
+        """Of the mean cross-entropy and the penalties, for each parameter.
+
+        These are on squared biases, and on the squared steps in a weight from tap to tap.
+        `taught` are a teacher's logits for the first classes. In examples of those, both sides'
+        logits are softened and compared too, which tells the network how near the others came.
+        """
+        logits = self.logits(x, random)
+        errors = softmax(logits, axis=1)
         errors[np.arange(len(x)), classes] -= 1
+        if taught is not None:
+            count = taught.shape[1]
+            own_view = softmax(logits[:, :count] / _SOFTENING, axis=1)
+            teacher_view = softmax(taught / _TEACHER_SOFTENING, axis=1)
+            errors[:, :count] += _TEACHING * (own_view - teacher_view) * (classes < count)[:, None]
         gradient = errors[:, None] / len(x)
         result: list[Floats] = []
         for step in reversed(self.steps):
             if isinstance(step, Layer):
                 gradient, own = step.backward(gradient, onward=step is not self.steps[0])
                 own[1] += 2 * bias_penalty * step.biases
+                if roughness_penalty:
+                    pull = 2 * roughness_penalty * np.diff(step.weights, axis=1)
+                    own[0][:, 1:] += pull
+                    own[0][:, :-1] -= pull
             else:
                 gradient, own = step.backward(gradient)
             result = own + result

@@ -21,6 +21,7 @@ NETWORKS = {
         Shape(48, taps=3, stride=2),
         Shape(64, dropout=0.2),
     ),
+    "shallow": (Shape(32, taps=2, stride=2), Shape(48, dropout=0.1)),
 }
 """The hidden layers of each."""
 
@@ -46,11 +47,16 @@ class Recipe:
     batch: int = 128
     bias_penalty: float = 0.0
     emg_features: tuple[str, ...] = ("mav",)
+    emg_network: str = ""
+    """Takes the place of `network` in a model of EMG alone."""
     named: str = ""
     """`channels` as they were asked for. With EMG, a group means what the recordings have of it."""
 
     def with_channels(self, channels: tuple[str, ...]) -> "Recipe":
         return replace(self, channels=channels, named="")
+
+    def network_for(self, channels: tuple[str, ...]) -> str:
+        return (set(channels) <= set(EMG) and self.emg_network) or self.network
 
     def choose_channels(self, shared: tuple[str, ...]) -> tuple[str, ...]:
         """The gyro triples its sensor's current, so it is left out where QVAR or EMG is."""
@@ -65,6 +71,7 @@ RECIPES = {
         sliding=True,
         features=("mav", "mv", "wl"),
         emg_features=("mav", "wl", *_FEATURE_GROUPS["spatial"]),
+        emg_network="shallow",
     ),
     "prototype": Recipe("prototype", "prototype", sliding=False, batch=100, bias_penalty=0.01),
 }
@@ -95,6 +102,7 @@ def choose_recipe(
     return replace(
         recipe,
         network=network or recipe.network,
+        emg_network=network or recipe.emg_network,
         features=tuple(feature for feature in FEATURES if feature in wanted) or recipe.features,
         emg_features=of_emg if wanted else recipe.emg_features,
         notch_hz=notch_hz,

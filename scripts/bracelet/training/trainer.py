@@ -95,7 +95,7 @@ def prepare(
     metadata = Metadata(labels, window, gate, decision, scales, simulated)
     notes: dict[str, object] = {
         "recipe": recipe.name,
-        "network": recipe.network,
+        "network": recipe.network_for(channels),
         "seed": seed,
         "sources": sorted({recording.source or "recorded" for recording in recordings})[:8],
         "people": len({recording.person for recording in recordings}),
@@ -125,7 +125,8 @@ def train(
     metadata, lesson = course.metadata, course.lesson
     shape = metadata.window.segments, metadata.window.width
     outputs = len(metadata.labels) + metadata.decision.rejects
-    network = Network.new(NETWORKS[recipe.network], shape, outputs, lesson.random)
+    hidden = NETWORKS[recipe.network_for(metadata.window.channels)]
+    network = Network.new(hidden, shape, outputs, lesson.random)
     typical = fit(
         network,
         lesson,

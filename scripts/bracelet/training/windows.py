@@ -26,6 +26,7 @@ UNSURE = -1
 _UNKNOWN = -2
 _STRETCH = 0.15  # the standard deviation of its logarithm
 _SHIFT_FRAMES = 6
+_HOLD_SHARE = 0.7  # of the clips of a pose
 _EACH = 3  # windows of a gesture, and as many again around it, from each augmented clip
 
 
@@ -151,12 +152,26 @@ class Cutter:
         return np.arange(first, end + step, step), first, step
 
     def _samples(self, recording: Recording, positions: Positions) -> Samples:
-        if self._window.channels == self._window.emg_channels:
+        if self._window.emg_alone:
             return np.zeros((len(positions), len(CHANNELS)), np.int16)
         return self._augmenter.invariantly(interpolate(recording.samples, positions))
 
     def _measures(self, recording: Recording, positions: Positions) -> Measures | None:
-        return self._armband.vary(recording, positions) if self._armband else None
+        if not self._armband:
+            return None
+        for example in self._within.get(recording, ()):
+            if example.held and positions[0] < example.end < positions[-1] + _SHOWN_BEFORE:
+                positions = self._through_hold(example, positions)
+        return self._armband.vary(recording, positions)
+
+    def _through_hold(self, example: Example, positions: Positions) -> Positions:
+        """Once a pose is reached, any moment of it can stand for any other."""
+        if self._random.random() > _HOLD_SHARE:
+            return positions
+        first = self._random.uniform((example.start + example.end) / 2, example.end)
+        span = example.start + example.length - first
+        later = first + (positions - first + self._random.uniform(0, span)) % span
+        return np.where((positions >= first) & (positions < first + span), later, positions)
 
     def _classes(self, recording: Recording, ends: Positions) -> Classes:
         classes = np.full(len(ends), len(self._labels))
