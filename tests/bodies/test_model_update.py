@@ -5,7 +5,7 @@ from bracelet.errors import RefusedError
 from bracelet.model import load_model, self_test_outputs
 from bracelet.update import revert_model, update_model
 from bracelet.update.model import commands
-from support.models import awkward_models, hungry_model, random_model
+from support.models import awkward_models, emg_models, hungry_model, random_model
 
 OLD, NEW = random_model(labels=("old", "er")), random_model(labels=("new", "er"), seed=1)
 
@@ -86,3 +86,17 @@ async def test_an_update_pauses_the_sensors_in_the_open(fast, ending):
     assert (during.streaming, during.recognition) == ("paused", "paused")
     assert {sensor.mode for sensor in during.sensors} == {"off"}
     assert (after.streaming, after.pauses, after.samples_missed) == ("running", 1, 0)
+
+
+@pytest.mark.parametrize("board", ["bracelet", "emg"])
+async def test_the_client_and_the_device_each_refuse_a_model_for_the_other_board(fast, board):
+    model, lacking = (
+        (emg_models()[0], "emg_ch0") if board == "bracelet" else (load_model(), "qvar_ch1")
+    )
+    async with fast(board=board) as device:
+        before = await device.model()
+        with pytest.raises(RefusedError, match=f"for another board: it needs .*{lacking}"):
+            await update_model(device, model)
+        with pytest.raises(RefusedError, match="keeps the one it had: it is for another board"):
+            await update_model(device, model.content)
+        assert await device.model() == before

@@ -9,6 +9,8 @@
 #include <qb/activity.h>
 #include <qb/aligner.h>
 #include <qb/bonds.h>
+#include <qb/emg_aligner.h>
+#include <qb/emg_clock.h>
 #include <qb/keyboard.h>
 #include <qb/poll.h>
 #include <qb/recognizer.h>
@@ -17,6 +19,7 @@
 #include <qb/update.h>
 
 static uint64_t state;
+static long emg_inferences;
 static uint8_t slots[QB_SLOT_COUNT][QB_SLOT_BYTES];
 
 static uint32_t below(uint64_t limit)
@@ -28,6 +31,25 @@ static uint32_t below(uint64_t limit)
 static int16_t extreme_sample(void)
 {
 	return below(2) ? (int16_t)below(65536) : below(2) ? INT16_MAX : INT16_MIN;
+}
+
+static int32_t extreme_emg(void)
+{
+	const int32_t half = 1 << (QB_EMG_BITS - 1);
+	const int32_t size = below(2) ? (int32_t)below(half) : below(2) ? half - 1 : half * 9 / 10;
+
+	return below(2) ? size : -size - 1;
+}
+
+/* Often short of the rails and with every lead on, or recognition would only abstain. */
+static void vary_emg(struct qb_emg_frame *emg, int32_t divisor)
+{
+	emg->count = (uint8_t)(below(8) ? QB_EMG_BLOCK : below(QB_EMG_FRAME_SAMPLES + 1));
+	emg->leads_off = (uint8_t)(below(30) ? 0 : below(256));
+	for (int i = 0; i < 3 * QB_EMG_COUNT; i++) {
+		emg->samples[below(QB_EMG_FRAME_SAMPLES)][i % QB_EMG_COUNT] =
+			extreme_emg() / divisor;
+	}
 }
 
 /* A copy on the heap, so that a read past its end is caught. */
@@ -48,10 +70,13 @@ static uint8_t *mutated(const void *original, size_t *size)
 
 static void recognise(const struct qb_model *model)
 {
-	static struct qb_recognizer recognizer;
+	static struct qb_emg_history emg_history;
+	static struct qb_recognizer recognizer = {.emg = &emg_history};
+	const int32_t divisor = 1 + below(3);
+	struct qb_emg_frame emg = {0};
 	struct qb_model_description description;
 	int8_t *input = malloc(model->inputs), *scores = malloc(model->outputs);
-	struct qb_frame frame = {.channels = QB_ALL_CHANNELS};
+	struct qb_frame frame = {.channels = UINT32_MAX, .emg = &emg};
 	struct qb_gesture gesture;
 
 	qb_model_describe(model, &description);
@@ -60,7 +85,11 @@ static void recognise(const struct qb_model *model)
 		for (int channel = 0; channel < QB_CHANNEL_COUNT; channel++) {
 			frame.samples[channel][below(QB_FRAME_SAMPLES)] = extreme_sample();
 		}
+		if (model->emg) {
+			vary_emg(&emg, divisor);
+		}
 		if (qb_recognizer_put(&recognizer, &frame, input)) {
+			emg_inferences += model->emg != NULL;
 			qb_self_test_input(below(UINT32_MAX), scores, model->outputs);
 			if (qb_recognizer_decide(&recognizer, scores, &gesture)) {
 				qb_bindings_hash(qb_model_label(model, gesture.label));
@@ -173,6 +202,34 @@ static void take_sample(void)
 	}
 }
 
+/* A converter that stalls, and a reader that wants EMG alone, or beside a sensor. */
+static void convert(void)
+{
+	static struct qb_emg_clock clock;
+	static struct qb_emg_aligner aligner;
+	static struct qb_aligner others;
+	static uint32_t now_us, channels = 1u << QB_EMG_0;
+	struct qb_emg_sample sample = {.leads_off = below(256)};
+	struct qb_frame frame;
+
+	now_us += below(500) ? QB_EMG_PERIOD_US - 100 + below(200) : below(UINT32_MAX);
+	channels ^= below(300) ? 0 : 1u << QB_ACC_X;
+	for (int channel = 0; channel < QB_EMG_COUNT; channel++) {
+		sample.values[channel] = extreme_emg();
+	}
+	sample.time_us = qb_emg_clock_sample(&clock, now_us);
+	qb_emg_aligner_put(&aligner, &sample, 1 + below(12));
+	if (below(2)) {
+		qb_aligner_put(&others, 0,
+			       &(struct qb_sample){.time_us = now_us, .channels = QB_ALL_CHANNELS});
+	}
+	while (below(4) && qb_emg_aligner_take(&aligner, &others, now_us, channels, &frame)) {
+		if (frame.channels >> QB_EMG_0 && frame.emg->count > QB_EMG_FRAME_SAMPLES) {
+			abort();
+		}
+	}
+}
+
 /* Takes the number of rounds, a seed, and some valid models. */
 int main(int argc, char **argv)
 {
@@ -204,9 +261,11 @@ int main(int argc, char **argv)
 			for (int i = 0; i < 4; i++) {
 				send_command(&update);
 				take_sample();
+				convert();
 			}
 		}
 	}
+	printf("Inferences from EMG: %ld\n", emg_inferences);
 	printf("Models accepted: %ld\n", accepted);
 	return 0;
 }

@@ -13,7 +13,7 @@ from pathlib import Path
 TESTS = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(TESTS))
 
-from support.models import awkward_models, random_model  # noqa: E402
+from support.models import awkward_models, emg_models, random_model  # noqa: E402
 from support.networks import adopted  # noqa: E402
 
 # Between them, they have every operator.
@@ -27,7 +27,7 @@ def fuzz(rounds, seed, folder):
     subprocess.run(
         ["gcc", *flags, TESTS / "fuzz" / "fuzz.c", *core.glob("*/*.c"), "-o", program], check=True
     )
-    models = [random_model(), *awkward_models()[2:], *map(adopted, NETWORKS)]
+    models = [random_model(), *awkward_models()[2:], *emg_models(), *map(adopted, NETWORKS)]
     for number, model in enumerate(models):
         model.save(folder / f"{number}.tflite")
     return subprocess.run(

@@ -2,18 +2,25 @@
 
 import numpy as np
 
-from bracelet.channels import QVAR
-from bracelet.model import Decision, Gate, Metadata, Window
+from bracelet.channels import ACC, EMG, QVAR
+from bracelet.model import EMG_FEATURES, Decision, Gate, Metadata, Window
 from bracelet.training.network import Network, Shape
 from bracelet.training.quantising import export
 
 
 def random_model(
-    hidden=None, *, labels=("a", "b", "c"), channels=QVAR[:1], segments=4, per_channel=False, seed=0
+    hidden=None,
+    *,
+    labels=("a", "b", "c"),
+    channels=QVAR[:1],
+    segments=4,
+    per_channel=False,
+    seed=0,
+    **emg,
 ):
     """With `per_channel`, the units' scales differ a hundredfold."""
     random = np.random.default_rng(seed)
-    window = Window(channels, ("mv",), segments, 4)
+    window = Window(channels, ("mv",), segments, 4, **emg)
     network = Network.new(hidden or [Shape(6)], (segments, window.width), len(labels), random)
     for layer in network.steps:
         layer.biases += random.normal(0, 0.3, len(layer.biases))
@@ -34,6 +41,14 @@ def awkward_models():
         random_model(hidden, channels=QVAR[:5], segments=9, per_channel=per_channel)
         for hidden in shapes
         for per_channel in (False, True)
+    ]
+
+
+def emg_models():
+    """EMG alone with every feature, and a few of its channels beside another sensor."""
+    return [
+        random_model(channels=EMG, segments=6, emg_features=EMG_FEATURES),
+        random_model(channels=(*ACC, *EMG[1::3]), segments=6, emg_features=("mav", "across")),
     ]
 
 

@@ -1,5 +1,6 @@
 """Scoring a model, or a recipe fold by fold, with the core and the interpreter of the wrist."""
 
+import importlib
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -250,3 +251,10 @@ def preview_calibration(
     result = Evaluation("the calibrated model", "later takes, after calibrating on earlier ones")
     result.add(fitted.model, later, fitted.network)
     return result
+
+
+def __getattr__(name: str) -> Any:
+    # It is built on this module, and programs may still take it from here.
+    if name == "sweep_channels":
+        return importlib.import_module("bracelet.evaluation.sweeping").sweep_channels
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

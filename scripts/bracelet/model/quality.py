@@ -8,12 +8,10 @@ from statistics import median_low
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bracelet.channels import (
     CHANNELS,
     EMG,
-    EMG_RATE_HZ,
     QVAR,
     SAMPLE_RATE_HZ,
     EmgSamples,
@@ -137,18 +135,8 @@ def assess(samples: Samples, channels: Iterable[str] = QVAR) -> tuple[ChannelQua
 
     A fault that lasts a quarter of the time counts.
     """
-    return _assess(QualityMeter(channels), samples, SAMPLE_RATE_HZ)
-
-
-def assess_emg(emg: EmgSamples, channels: Iterable[str] = EMG) -> tuple[ChannelQuality, ...]:
-    """As `assess`."""
-    return _assess(EmgQualityMeter(channels), emg, EMG_RATE_HZ)
-
-
-def _assess(
-    meter: QualityMeter | EmgQualityMeter, samples: NDArray[Any], rate_hz: int
-) -> tuple[ChannelQuality, ...]:
-    settling, step = min(round(SETTLING_S * rate_hz), len(samples)), rate_hz // _READINGS_PER_S
+    meter, step = QualityMeter(channels), SAMPLE_RATE_HZ // _READINGS_PER_S
+    settling = min(round(SETTLING_S * SAMPLE_RATE_HZ), len(samples))
     meter.put(samples[:settling])
     readings = [meter.read()]
     for first in range(settling, len(samples), step):

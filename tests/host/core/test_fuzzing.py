@@ -16,5 +16,6 @@ def test_the_core_survives_mutated_input_under_the_sanitizers(tmp_path):
     ]
     result = subprocess.run(command, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
-    accepted = int(result.stdout.split()[-1])
+    from_emg, accepted = (int(line.split()[-1]) for line in result.stdout.splitlines())
+    assert from_emg > 100
     assert 1000 < accepted < 19_000, "both sides of the checks are reached"

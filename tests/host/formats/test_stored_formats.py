@@ -3,21 +3,33 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
+
 from bracelet import protocol
-from bracelet.data import load_recording, write_recording
+from bracelet.data import Recording, load_recording, write_recording
 from bracelet.keys import load_profile
 from bracelet.keys.bindings import encode_bindings
-from bracelet.model import load_model, self_test_outputs
+from bracelet.model import emg, load_model, self_test_outputs, signals
 from bracelet.power import load_plan
 
 V1 = Path(__file__).with_name("v1")
-V2 = V1.with_name("v2")
+V2, V3 = V1.with_name("v2"), V1.with_name("v3")
 
 
 def test_a_model():
     model = load_model(V1 / "model.tflite")
     assert (model.labels, model.channels) == (("left", "right", "Zoë"), ("qvar_ch0",))
     assert self_test_outputs(model, 2).tolist() == [-115, -61, 47]
+
+
+def test_a_model_with_emg_gets_the_features_that_it_was_trained_on():
+    model = load_model(V3 / "model.tflite")
+    assert (model.native.header.version, model.channels) == (3, ("acc_x", "emg_ch0", "emg_ch7"))
+    assert self_test_outputs(model, 2).tolist() == [-4, -79, -45]
+    window, rows = model.metadata.window, np.arange(4000, dtype=np.int32) ** 2 % 1009
+    take = Recording(np.zeros((240, 12), np.int16), model.channels, emg=rows.reshape(500, 8))
+    features = signals.features(window, take.samples, [59], emg.measure(window, take))
+    assert features[0, -1].tolist() == [0, 34, 302, 15, -34, 334, 49, 879, 0]
 
 
 def test_a_recording():

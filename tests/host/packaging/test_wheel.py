@@ -33,5 +33,7 @@ def test_a_wheel_built_from_the_source_archive_runs_the_demo(tmp_path):
     installed = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
     where = python("-c", "import bracelet.paths as p; print(p.DEFAULT_MODEL)", **installed)
     assert where.startswith(str(site))
-    result = python("-m", "bracelet", "demo", "--speed", "inf", "--json", **installed)
-    assert json.loads(result)["detected"] == list(GESTURES)
+    for board in ("bracelet", "emg"):
+        demo = ("demo", "--board", board, "--speed", "inf", "--json")
+        result = python("-m", "bracelet", *demo, **installed)
+        assert json.loads(result)["detected"] == list(GESTURES)

@@ -71,7 +71,7 @@ def train(
     elif report:
         output.notes.print(
             f"Not tested: {', '.join(model.labels)}. There are too few takes to hold any out, so "
-            "there is no report. Record at least three of each gesture."
+            "there is no report. Record at least three of each gesture, in files of their own."
         )
     if as_json:
         output.print_json(
