@@ -76,7 +76,9 @@ bool qb_grasp_put(struct qb_grasp *grasp, const struct qb_model_header *header, 
 	grasp->effort = follow(grasp->effort, effort < MOST_EFFORT ? effort : MOST_EFFORT,
 			       grasp->age < QB_GRASP_READY_FRAMES - SMOOTHING ? 1 : SMOOTHING);
 	if (grasp->age < QB_GRASP_READY_FRAMES) {
-		grasp->age++;
+		/* Swings start from none. A later baseline would hold the reach that woke it. */
+		grasp->age =
+			header->flags & QB_MODEL_STEADY ? grasp->age + 1 : QB_GRASP_READY_FRAMES;
 		grasp->baseline = grasp->effort;
 		return false;
 	}

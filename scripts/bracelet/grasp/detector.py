@@ -43,15 +43,24 @@ class _Course:
     rate: float
     batch: int
     variety: Variety
+    noise: float
+    """Added to each input, in standard deviations, so that no few of them decide."""
     favour: float
     """Added to the grasp's logit, which puts the middle sensitivity where it serves best."""
 
 
-_GENERAL = _Course(4000, 4e-3, 128, Variety(0.16, 0.35, 0.15), 0.0)
-_OWN = _Course(200, 1e-3, 64, Variety(0.02, 0.25, 0.1), -1.0)
-_QVAR_TURN = 0.04  # electrodes in pairs lie over tendons, so a turn is no mixing of neighbours
+# By whether a hold shows. QVAR's swings do not bear stretching, and its pairs of electrodes lie
+# over tendons, so that a turn is no mixing of neighbours.
+_GENERAL = {
+    True: _Course(4000, 4e-3, 128, Variety(0.16, 0.6, 0.15, 0.25), 0.5, 1.0),
+    False: _Course(4000, 4e-3, 128, Variety(0.04, 0.35, 0.15, 0), 0.15, 0.0),
+}
+_OWN = {
+    True: _Course(200, 1e-3, 64, Variety(0.02, 0.25, 0.1, 0.25), 0.3, 0.0),
+    False: _Course(200, 1e-3, 64, Variety(0.02, 0.25, 0.1, 0), 0.1, 0.0),
+}
 
-_HIDDEN = (Shape(96, dropout=0.15), Shape(48))
+_HIDDEN = (Shape(48, taps=1), Shape(48, taps=2), Shape(64, dropout=0.2))
 _CHUNK = 2048
 _THRESHOLD = 128
 _REPEAT_FRAMES = 60
@@ -78,9 +87,7 @@ def train(
     window = design.choose_window(recordings, channels)
     steady = design.holds_show(recordings, channels)
     lesson = Lesson(recordings, recipe.label, look_alikes, window, steady, random)
-    course = replace(_GENERAL, steps=int(effort * _GENERAL.steps) + 1)
-    if not steady:
-        course = replace(course, variety=course.variety._replace(turn=_QVAR_TURN))
+    course = replace(_GENERAL[steady], steps=int(effort * _GENERAL[steady].steps) + 1)
     decision = Decision(
         (_THRESHOLD, _THRESHOLD),
         hop_frames=window.segment_frames,
@@ -133,8 +140,9 @@ def calibrate(
     if model.native.extended or model.native.outputs < FIRST_LOOK_ALIKE:
         raise InputError("Only a detector that `bracelet train` made can be calibrated.")
     layers = read_layers(model)
-    layers[-1].biases[TAKEN] -= (_OWN if "calibration_marks" in model.training else _GENERAL).favour
-    return _fit(Network(layers), lesson, _OWN, about, notes, random, progress)
+    last = _OWN if "calibration_marks" in model.training else _GENERAL
+    layers[-1].biases[TAKEN] -= last[about.steady].favour
+    return _fit(Network(layers), lesson, _OWN[about.steady], about, notes, random, progress)
 
 
 def _fit(
@@ -150,6 +158,7 @@ def _fit(
         while True:
             features, classes = lesson.draw(_CHUNK, course.variety)
             inputs = as_floats(signals.quantise(features, metadata.scales))
+            inputs += course.noise * random.standard_normal(inputs.shape, np.float32)
             for rows in np.split(np.arange(_CHUNK), _CHUNK // course.batch):
                 yield inputs[rows], classes[rows]
 

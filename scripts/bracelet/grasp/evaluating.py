@@ -18,7 +18,7 @@ from bracelet.model import Detection, Model
 from bracelet.model.recognizer import watch
 from bracelet.progress import Progress, silent, within
 
-_CURVE = (0.01, 0.02, *(step / 20 for step in range(1, 20)), 0.98, 0.99)
+_CURVE = tuple(step / 20 for step in range(21))
 
 
 @dataclass
@@ -74,7 +74,10 @@ class Evaluation:
         }
 
     def curve(self) -> dict[float, Scores]:
-        """Of the grasps alone, at each of a range of sensitivities."""
+        """Of the grasps alone, at each of a range of sensitivities.
+
+        It comes from one pass, which knows no holds, so a long movement can be reported twice.
+        """
         return {each: tally.scores() for each, tally in sorted(self.by_sensitivity.items())}
 
     def add(

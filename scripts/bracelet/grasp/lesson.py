@@ -1,6 +1,7 @@
 """What a grasp detector learns from: windows that end anywhere, each as on another day.
 
-The network must answer late in the time allowed and not before, when there is too little to go on.
+Early in a grasp, only some windows are labelled as one. So the network's score grows as the time
+allowed runs out: it answers a plain grasp at once, and waits for more of a doubtful one.
 It learns each look-alike as a class of its own, which teaches it more than "no grasp" would.
 """
 
@@ -41,22 +42,24 @@ class _Moment(IntEnum):
 _SHARES = np.array([0, 10, 18, 14, 18, 8, 6, 14, 10, 8])  # of the windows, for each moment
 
 # In frames from a movement's start, and then from its end.
-_BEFORE, _UNSURE, _DUE, _LATE, _HOLDING = -10, 1, 4, 23, 45
+_BEFORE, _UNSURE, _DUE, _URGENT, _LATE, _HOLDING = -10, 1, 4, 14, 23, 45
 _OPENING, _OPENED, _RETURNED = 0, 14, 60
 
+_FIRST_URGENCY = 0.35
 _AFRESH_SHARE = 0.06
 _FEWEST_FRAMES = 6
 
 
 class Variety(NamedTuple):
-    """Standard deviations: of the band's turn in turns, and of logarithms of strength."""
+    """Standard deviations: of the band's turn in turns, and of logarithms of the others."""
 
     turn: float
     strength: float
     channel_strength: float
+    pace: float
 
 
-NO_VARIETY = Variety(0, 0, 0)
+NO_VARIETY = Variety(0, 0, 0, 0)
 
 
 class Lesson:
@@ -74,7 +77,7 @@ class Lesson:
         self._frames = window.frames + window.segment_frames * bool(window.front_end)  # to settle
         classes = {name: FIRST_LOOK_ALIKE + n for n, name in enumerate(look_alikes)}
         marked = [self._mark(each, classes | {label: TAKEN}, steady) for each in recordings]
-        self._moments, self._classes = np.concatenate(marked, axis=1)
+        self._moments, self._classes, self._ages = np.concatenate(marked, axis=1)
         counts = np.bincount(self._moments, minlength=len(_Moment))
         weights = (_SHARES / np.maximum(counts, 1))[self._moments]
         self._cumulative = np.cumsum(weights / weights.sum())
@@ -96,7 +99,10 @@ class Lesson:
             np.where(begun, _FEWEST_FRAMES, self._frames - _FEWEST_FRAMES)
         )
         silent *= self._random.random(count) < _AFRESH_SHARE
-        return self._features(ends, variety, silent), self._classes[ends]
+        classes = self._classes[ends]
+        urgency = np.interp(self._ages[ends], (_DUE, _URGENT), (_FIRST_URGENCY, 1))
+        classes[(classes == TAKEN) & (self._random.random(count) > urgency)] = HELD
+        return self._features(ends, variety, silent), classes
 
     def at(self, places: Sequence[tuple[int, int]]) -> Features:
         """The windows as they are, given the number of a recording and of a last frame in it."""
@@ -105,15 +111,17 @@ class Lesson:
         return self._features(ends, NO_VARIETY, np.zeros(len(ends), int))
 
     def _mark(self, recording: Recording, classes: dict[str, int], steady: bool) -> Classes:
-        """Each frame's moment, and its class."""
+        """Each frame's moment, its class, and early in a movement the frames since its start."""
         movements = find_movements(recording)
-        marks = np.empty((2, len(recording.samples) // FRAME), np.int64)
+        marks = np.zeros((3, len(recording.samples) // FRAME), np.int64)
         marks[0], marks[1] = _Moment.PAUSE if movements else _Moment.EVERYDAY, NOTHING
         for movement in movements:
             for first, end, *mark in _phases(
                 movement, classes.get(movement.label, NOTHING), steady
             ):
-                marks[:, max(first, 0) : max(end, 0)] = np.array(mark)[:, None]
+                marks[:2, max(first, 0) : max(end, 0)] = np.array(mark)[:, None]
+            ages = marks[2, _frame(movement.lasting_s) :][:_LATE]
+            ages[:] = np.arange(len(ages))
         for gap in recording.gaps:
             marks[0, _frame(gap.start_s) : _frame(gap.end_s) + self._frames] = _Moment.UNUSED
         return marks
@@ -121,7 +129,8 @@ class Lesson:
     def _features(self, ends: Classes, variety: Variety, silent: Classes) -> Features:
         window, count, frames = self._window, len(ends), self._frames
         firsts = self._firsts[np.searchsorted(self._firsts, ends, "right") - 1]
-        rows = np.maximum(ends[:, None] + np.arange(1 - frames, 1), firsts[:, None])
+        back = self._random.lognormal(0, variety.pace, (count, 1)) * np.arange(1 - frames, 1)
+        rows = np.maximum(ends[:, None] + np.rint(back).astype(int), firsts[:, None])
         turns = self._random.normal(0, variety.turn, count)
         samples = np.zeros((count, frames * FRAME, len(CHANNELS)), np.int16)
         measures = np.zeros((count, frames, len(window.emg_features), len(EMG)), np.int32)
@@ -172,6 +181,8 @@ def _phases(movement: Movement, own: int, steady: bool) -> list[tuple[int, int, 
             early,
             (start + _DUE, start + _LATE, _Moment.LOOK_ALIKE, own),
         ]
+    # A late answer is better than none, but a swing's rebound must not pass for the release.
+    settling = _Moment.UNUSED if steady else _Moment.SOON_AFTER
     if not steady:
         ending += [
             (end + _BEFORE, end + 2 * _OPENED, _Moment.UNUSED, NOTHING),
@@ -179,7 +190,7 @@ def _phases(movement: Movement, own: int, steady: bool) -> list[tuple[int, int, 
         ]
     return [
         (start, end, _Moment.HOLD, HELD),
-        (start, min(start + _HOLDING, end), _Moment.UNUSED, HELD),
+        (start, min(start + _HOLDING, end), settling, HELD),
         *ending,
         early,
         (start + _DUE, start + _LATE, _Moment.GRASP, TAKEN),

@@ -7,7 +7,8 @@ from bracelet.model import Decision, Model, parse_model
 
 DEFAULT = 0.5
 
-_CERTAIN = 255
+# Out of 255. Lower still, noise is answered ahead of the grasp, which is then missed.
+_STRICTEST, _LOOSEST = 238, 18
 
 
 def check_sensitivity(sensitivity: float) -> None:
@@ -28,12 +29,12 @@ def check_detector(model: Model) -> None:
 
 def decision_at(decision: Decision, sensitivity: float) -> Decision:
     check_sensitivity(sensitivity)
-    threshold = max(round(_CERTAIN * (1 - sensitivity)), 1)
+    threshold = round(_STRICTEST - sensitivity * (_STRICTEST - _LOOSEST))
     return replace(decision, thresholds=(threshold, *decision.thresholds[1:]))
 
 
 def sensitivity_of(model: Model) -> float:
-    return round(1 - model.metadata.decision.thresholds[0] / _CERTAIN, 2)
+    return round((_STRICTEST - model.metadata.decision.thresholds[0]) / (_STRICTEST - _LOOSEST), 2)
 
 
 def with_sensitivity(model: Model, sensitivity: float) -> Model:

@@ -52,6 +52,12 @@ def test_it_is_ready_within_a_third_of_a_second():
     assert hand.feel(3 * REST, 8)
 
 
+def test_a_swing_that_is_under_way_on_waking_is_a_movement():
+    hand = Hand(flags=0)
+    hand.feel(REST)
+    assert hand.feel(3 * REST, 8)
+
+
 @pytest.mark.parametrize("gain", [0.1, 10])
 def test_the_baseline_follows_a_slow_change_and_movements_still_show(gain):
     hand = Hand()

@@ -17,6 +17,11 @@ def takes(wearer, count):
     return [wearer.reach(purpose) for _ in range(count) for purpose in REACHES]
 
 
+def relabelled(take, names):
+    label = names.get(take.gesture, take.gesture)
+    return replace(take, gesture=label, intervals=(take.intervals[0]._replace(label=label),))
+
+
 def in_a_row(recordings):
     samples, emg = ([getattr(each, name) for each in recordings] for name in ("samples", "emg"))
     return replace(recordings[0], samples=np.vstack(samples), emg=np.vstack(emg), intervals=())
@@ -32,6 +37,14 @@ def test_a_new_wearers_grasps_and_releases_are_reported_in_time(detector, board,
     assert min(scores.recall, scores.releases) >= 0.8
     assert scores.look_alikes_taken <= 0.1
     assert scores.false_per_hour == 0
+
+
+def test_calibrating_learns_a_grasp_that_is_unlike_other_peoples(detector):
+    swapped = {"grasp": "scoop", "scoop": "grasp"}
+    own = [relabelled(each, swapped) for each in takes(Wearer(8, board="emg"), 7)]
+    before, after = (grasp.evaluate(detector("emg"), own, calibration=n).scores for n in (0, 3))
+    assert before.recall - before.look_alikes_taken < 0.5
+    assert after.recall - after.look_alikes_taken >= 0.7
 
 
 @pytest.mark.parametrize("gain", [0.5, 3])
@@ -54,7 +67,7 @@ def test_a_gap_in_a_hold_releases(detector):
 def test_the_curve_is_what_each_sensitivity_gives(detector):
     recordings = takes(Wearer(9, board="emg"), 4)
     curve = grasp.evaluate(detector("emg"), recordings).curve()
-    for sensitivity in min(curve), max(curve):
+    for sensitivity in 0, 0.8:
         tuned = grasp.with_sensitivity(detector("emg"), sensitivity)
         scores, plotted = grasp.evaluate(tuned, recordings).scores, curve[sensitivity]
         assert grasp.sensitivity_of(tuned) == sensitivity

@@ -24,7 +24,7 @@ enum {
 };
 
 enum {
-	QB_GRASP_READY_FRAMES = 18,  /* after starting afresh, in which the baseline is found */
+	QB_GRASP_READY_FRAMES = 18,  /* in which a steady signal's baseline is first found */
 	QB_GRASP_SINGLE_FRAMES = 13, /* from a movement's onset to the one look of a hop of 0 */
 	QB_GRASP_LONGEST_FRAMES = 60 * QB_FRAME_RATE_HZ, /* of a hold */
 };
