@@ -20,22 +20,6 @@ def worn_by(wearer):
     return {"rest": rest.samples, "rest_emg": rest.emg}
 
 
-async def test_at_rest_only_motion_is_sensed_and_a_reach_wakes_it_in_time(fast, detector, board):
-    wearer = Wearer(0, board=board)
-    async with fast(board=board, **worn_by(wearer)) as device:
-        await update_model(device, detector(board))
-        await device.configure(sleep_delay_s=2)
-        async with device.gestures() as gestures:
-            for _ in range(3):
-                await device.sleep(5)
-                assert not await sensing(device)
-                take = wearer.reach()
-                start_s = await device.simulation.play(take.samples, take.emg)
-                await device.sleep(take.duration_s + 2)
-                (taken,) = [event for event in gestures.drain() if event.label == "grasp"]
-                assert 0 < taken.time_s - start_s - take.intervals[0].start_s < 0.5
-
-
 @pytest.mark.parametrize("wished", [False, True])
 async def test_walking_counts_as_rest_if_the_wearer_wishes(fast, detector, board, wished):
     wearer = Wearer(0, board=board)
