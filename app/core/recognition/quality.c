@@ -93,7 +93,8 @@ static int32_t evidence_of_looseness(const struct qb_contact *contact, int32_t n
 	if (noise > CRACKLE_NOISE + 2 * left) {
 		return 2;
 	}
-	if (usual < 0 || usual > CALM_MOVEMENT + left) {
+	/* The first floor may be that of the movement that woke the sensors. */
+	if (usual < 0 || usual > CALM_MOVEMENT + left || contact->age < LEARNING_ROUNDS) {
 		return -1;
 	}
 	return contact->floor > RESTLESS_FLOOR + 2 * usual ? 2 : -2;

@@ -64,6 +64,13 @@ def test_gestures_do_not_make_a_channel_bad():
         assert all(each.usable for each in meter.read())
 
 
+def test_the_reach_that_wakes_the_sensors_does_not_make_a_channel_bad():
+    wearer = Wearer(0)
+    for take in [wearer.reach() for _ in range(6)]:
+        first = int(240 * (take.intervals[0].start_s - 0.5))
+        assert all(each.usable for each in assess(take.samples[first : first + 240]))
+
+
 def test_a_fault_is_forgiven_once_it_has_left_the_window():
     samples, meter = rest(), QualityMeter(QVAR[:1])
     samples[:240, 6] = -40_000
