@@ -1,25 +1,19 @@
 """A Myo armband's eight channels: kept as EMG, or as envelopes that stand in for QVAR."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from bracelet.boards import ANY_BOARD
 from bracelet.channels import EMG, EMG_RATE_HZ, QVAR, SAMPLE_RATE_HZ, emg_rows
 from bracelet.data import Recording
 from bracelet.data.recording import to_emg_counts
-from bracelet.importers.converting import Array, assemble, resample_emg, resample_even
+from bracelet.importers.converting import MYO_RATE_HZ, Array, assemble, emg_as_qvar, resample_emg
 
-RATE_HZ = 200
 UV_PER_COUNT = 8
 """Assumed: the Myo's signed bytes have no published scale. This makes their range about 1 mV."""
 
-_ENVELOPE_S = 0.1
-_PODS = (0, 1, 3, 4, 5, 7)  # six of the eight, spread round the arm
-_LSB_PER_COUNT = 250  # brings a firm contraction to the size of a QVAR gesture
-
 
 def rows_for(pods: Array) -> int:
-    return round(len(pods) / RATE_HZ * SAMPLE_RATE_HZ)
+    return round(len(pods) / MYO_RATE_HZ * SAMPLE_RATE_HZ)
 
 
 def recording(pods: Array, motion: dict[tuple[str, ...], Array], *, emg: bool) -> Recording:
@@ -27,12 +21,9 @@ def recording(pods: Array, motion: dict[tuple[str, ...], Array], *, emg: bool) -
     if pods.shape[1:] != (len(EMG),) or len(pods) < 2:
         raise ValueError("it has no rows of eight channels")
     if not emg:
-        width = round(_ENVELOPE_S * RATE_HZ)
-        envelopes = uniform_filter1d(np.abs(pods[:, _PODS]), width, axis=0, mode="nearest")
-        qvar = resample_even(envelopes * _LSB_PER_COUNT, RATE_HZ)
-        return Recording(*assemble(motion | {QVAR: qvar}))
+        return Recording(*assemble(motion | {QVAR: emg_as_qvar(pods)}))
     samples, channels = assemble(motion | {(): np.empty((rows_for(pods), 0))})
-    rows = np.arange(emg_rows(len(samples))) * RATE_HZ / EMG_RATE_HZ
-    raw = np.column_stack([resample_emg(pod, RATE_HZ, rows) for pod in pods.T])
+    rows = np.arange(emg_rows(len(samples))) * MYO_RATE_HZ / EMG_RATE_HZ
+    raw = np.column_stack([resample_emg(pod, MYO_RATE_HZ, rows) for pod in pods.T])
     scale = UV_PER_COUNT * ANY_BOARD.group_of(EMG[0]).counts_per_unit
     return Recording(samples, channels + EMG, emg=to_emg_counts(raw * scale))

@@ -11,6 +11,8 @@ from bracelet.controls import CONVERTER
 from bracelet.core import lib
 from bracelet.model import self_test_outputs
 from bracelet.model.interpreter import same_outputs
+from bracelet.validation.evidence import ChannelQuality as ChannelQuality
+from bracelet.validation.evidence import Check as Check
 from bracelet.validation.evidence import Evidence, Failed, none_of, unless
 from bracelet.validation.observing import SELF_TEST_SEEDS
 
