@@ -1,6 +1,7 @@
 """The published rule, a threshold for each feature and a vote, as a network that the core runs.
 
-It looks once, at the first 220 ms of activity above the baseline. Its features are ours.
+It looks once, at the first 220 ms of activity above the baseline. Of EMG, its features are the
+channels' strengths.
 """
 
 from collections.abc import Sequence
@@ -41,6 +42,8 @@ def fit_vote(lesson: Lesson, recordings: Sequence[Recording], about: Metadata) -
         [(n, int(m.lasting_s * FRAME_RATE_HZ) + lib.QB_GRASP_SINGLE_FRAMES) for n, m in movements]
     )
     values = as_floats(signals.quantise(windows, about.scales))[:, -_LOOKED_AT:].mean(1)
+    features = _features(about)
+    values = values @ features.T
     grasps = np.array([each.label == about.labels[TAKEN] for _, each in movements])
     columns = np.flatnonzero(np.ptp(values, axis=0) > 0)
     votes = Layer(
@@ -49,7 +52,7 @@ def fit_vote(lesson: Lesson, recordings: Sequence[Recording], about: Metadata) -
     )
     for unit, column in enumerate(columns):
         threshold, side = _best_threshold(values[:, column], grasps)
-        votes.weights[unit, -_LOOKED_AT:, column] = side * _STEEPNESS / _LOOKED_AT
+        votes.weights[unit, -_LOOKED_AT:] = side * _STEEPNESS / _LOOKED_AT * features[column]
         votes.biases[unit] = 0.5 - side * _STEEPNESS * threshold
     weights = np.zeros((3, 1, len(votes.biases)), np.float32)
     weights[TAKEN] = 2 * _UNANIMOUS / len(votes.biases)
@@ -58,6 +61,20 @@ def fit_vote(lesson: Lesson, recordings: Sequence[Recording], about: Metadata) -
     first = quantise_layer(votes, INPUT.scale, 0, 1, per_channel=False)
     limits = (-3 * _UNANIMOUS, _UNANIMOUS)
     return [first, quantise_layer(count, first.output.scale, *limits, per_channel=False)]
+
+
+def _features(about: Metadata) -> Floats:
+    """A row of weights for each. A strength of EMG gets back the mean that the core takes off."""
+    window = about.window
+    rows = np.eye(window.width, dtype=np.float32)
+    if not window.emg_channels:
+        return rows
+    first, kinds = window.width - window.emg_width, len(window.emg_features)
+    level = first + kinds * len(window.emg_channels)
+    strengths, gains = np.arange(first, level, kinds), about.scales[:, 1]
+    rows[strengths, level] = gains[strengths] / gains[level]
+    rows /= np.linalg.norm(rows, axis=1, keepdims=True)
+    return rows[[*range(first), *strengths]]
 
 
 def _best_threshold(values: Floats, grasps: NDArray[np.bool_]) -> tuple[float, int]:
