@@ -28,6 +28,7 @@ class _Route:
 def simulated_board(device: str, board: str | None) -> str:
     """The name for `SimulationOptions.board`, from a choice that only a simulated body has."""
     if board and not _names_a_body(device):
+        _real_target(device)
         raise InputError(
             f"Only a simulated device can be given a board, and {device} says which it is itself. "
             "Leave the board out, or choose the device virtual, native_sim or bsim."
@@ -45,6 +46,17 @@ def _with_board(
     if board != device.board.name:
         raise InputError(f"This simulation is of the {device.board.name} board, not of {board}.")
     return options
+
+
+def _real_target(device: str) -> str | None:
+    """The name or address, if one is given. Refuses what is no real device."""
+    kind, _, target = device.partition(":")
+    if kind != "ble":
+        raise InputError(
+            f"There is no device {device!r}. "
+            "Choose ble, ble:NAME, ble:ADDRESS, virtual, native_sim or bsim."
+        )
+    return target or None
 
 
 def _names_a_body(device: str) -> bool:
@@ -73,15 +85,10 @@ async def _route(
         if not isinstance(device, str):
             yield _Route(central or await device.air.central(), simulation=device)
             return
-        kind, _, target = device.partition(":")
-        if kind != "ble":
-            raise InputError(
-                f"There is no device {device!r}. "
-                "Choose ble, ble:NAME, ble:ADDRESS, virtual, native_sim or bsim."
-            )
+        target = _real_target(device)
         if not isinstance(adapter, Central):
             adapter = await stack.enter_async_context(open_central(adapter))
-        yield _Route(adapter, target or None)
+        yield _Route(adapter, target)
 
 
 @asynccontextmanager

@@ -23,7 +23,7 @@ def evaluate(
     ] = False,
     calibrate: Annotated[int, typer.Option(help="First fit it with so many examples.")] = 0,
     baseline: Annotated[
-        bool, typer.Option("--baseline", help="Add the prototype's recipe, or Hudgins' for EMG.")
+        bool, typer.Option("--baseline", help="Add the prototype's, Hudgins' or the grasp rule.")
     ] = False,
     sweep: Annotated[
         bool, typer.Option("--sweep", help="Try fewer electrodes, and each mix of sensors.")
