@@ -1,5 +1,6 @@
 import asyncio
 import csv
+import gc
 import math
 import sys
 import tracemalloc
@@ -118,6 +119,7 @@ async def test_nothing_accumulates_while_streaming(tmp_path):
         tracemalloc.start()
         await device.sleep(60)
         sys._clear_type_cache()  # it keeps up to 4,096 names of attributes, by chance
+        gc.collect()  # which empties the interpreter's lists of spare tuples
         snapshot = tracemalloc.take_snapshot()
         tracemalloc.stop()
         stop.set()

@@ -111,7 +111,7 @@ def test_a_file_that_is_not_an_export_is_refused(tmp_path):
     np.savez(path, x=arrays["x"], y=arrays["y"])
     with pytest.raises(InputError, match="Export it again"):
         load_windows(path)
-    np.savez(path, **arrays | {"version": 2})
+    np.savez(path, **arrays | {"version": 99})
     with pytest.raises(InputError, match="newer format"):
         load_windows(path)
     with pytest.raises(InputError, match="bracelet export"):

@@ -72,7 +72,8 @@ def test_refusals_give_their_reason_and_change_nothing(window, monkeypatch):
 def test_a_model_of_which_there_is_no_copy_is_asked_for(window, monkeypatch):
     page = window.teach
     window.tabs.setCurrentWidget(page)
-    monkeypatch.setattr(teaching.device, "DEFAULT_MODEL", DEFAULT_MODEL.with_stem("absent"))
+    absent = DEFAULT_MODEL.with_stem("absent")
+    monkeypatch.setattr(teaching.device, "default_model_path", lambda _: absent)
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(DEFAULT_MODEL), ""))
     connect(window)
     assert (page.unknown.isVisible(), page.teach.isEnabled()) == (True, False)
