@@ -25,6 +25,15 @@ def test_the_demo_gives_ten_of_ten(tmp_path):
     assert result["detected"] == list(GESTURES)
 
 
+async def test_a_sensor_that_starts_late_begins_on_a_frame_with_no_past(fast):
+    ramp = np.repeat(np.arange(32000, dtype=np.int16)[:, None], 12, axis=1)
+    async with fast(rest=ramp) as device:
+        await device.sleep(20)  # past 32 bits of the emulator's time
+        async with device.packets("acc_x") as packets:
+            assert (await anext(packets)).samples[0] % 4 == 0
+        assert device.simulation.emulator_counts(0).lost == 0
+
+
 async def test_two_centrals_stream_at_once_while_one_of_them_pairs(simulate):
     async with simulate(radio=Radio(centrals=2), counting=True) as body:
         phone, laptop = await body.air.new_central(), await body.air.new_central()

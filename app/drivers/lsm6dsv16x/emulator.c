@@ -67,6 +67,8 @@ enum {
 
 /* Times are in nominal sample periods, with this many bits of fraction. */
 #define FRACTION 20
+/* Not for ROUND_UP(), which keeps only a long: 17 s of these times on a 32-bit processor. */
+#define FRAME    ((uint64_t)QB_FRAME_SAMPLES << FRACTION)
 
 struct config {
 	const struct device *bus;
@@ -229,7 +231,7 @@ static void write_register(struct data *data, uint8_t reg, uint8_t value)
 	}
 	if (reg == CTRL1 && ODR(value) && !ODR(registers[CTRL1])) {
 		/* Starting takes up to a frame, so that a recording falls into the same frames. */
-		data->due = ROUND_UP(now() + 1, (uint64_t)QB_FRAME_SAMPLES << FRACTION);
+		data->due = (now() / FRAME + 1) * FRAME;
 		registers[STATUS] = 0;
 	}
 	if (reg == FIFO_CTRL4 && !(value & 7)) {

@@ -20,9 +20,14 @@ struct clip {
 static struct clip rest;
 static sys_slist_t queue;
 
+static uint64_t whole_frames(uint64_t rows)
+{
+	return DIV_ROUND_UP(rows, QB_FRAME_SAMPLES) * QB_FRAME_SAMPLES;
+}
+
 static uint64_t end_of(const struct clip *clip)
 {
-	return ROUND_UP(clip->start + clip->rows, QB_FRAME_SAMPLES);
+	return whole_frames(clip->start + clip->rows);
 }
 
 static const int16_t *sample_at(uint64_t index)
@@ -64,7 +69,7 @@ uint64_t wrist_play(int16_t *samples, size_t size, uint64_t now)
 	clip = nsi_host_malloc(sizeof(*clip));
 	*clip = (struct clip){
 		.samples = samples,
-		.start = ROUND_UP(MAX(now, last ? end_of(last) : 0), QB_FRAME_SAMPLES),
+		.start = whole_frames(MAX(now, last ? end_of(last) : 0)),
 		.rows = size / ROW_SIZE,
 	};
 	sys_slist_append(&queue, &clip->node);
