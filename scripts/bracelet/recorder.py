@@ -3,6 +3,7 @@
 import dataclasses
 import logging
 import secrets
+import zlib
 from collections import Counter
 from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass
@@ -114,7 +115,9 @@ class Recorder:
         self._meter = FitMeter()
         self._fit: Fit | None = None
         self._wearer = wearer_of(device)
-        self._wearer.vary(secrets.randbits(32))
+        # A simulated wearer performs anew for each folder and visit, yet a run can be repeated.
+        done = len(list(person_folder(dataset, self.person).glob("*.json")))
+        self._wearer.vary(zlib.crc32(ascii((self.dataset.name, self.person, done)).encode()))
 
     async def takes(self, gesture: str, count: int, cue: Cue) -> AsyncIterator[Take]:
         """Until `count` are saved. One that is spoilt is yielded too, and asked for again."""

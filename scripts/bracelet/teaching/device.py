@@ -59,7 +59,7 @@ async def record_examples(
     """Guided takes, which are kept only if there is a `dataset` to keep them in."""
     recordings = []
     with tempfile.TemporaryDirectory() as temporary:
-        recorder = Recorder(device, dataset or temporary, person, warn=warn)
+        recorder = Recorder(device, dataset or Path(temporary, "takes"), person, warn=warn)
         async for take in recorder.takes(label, count, cue):
             on_take(take)
             if take.path:

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 
 from bracelet.data import load_dataset
@@ -64,3 +66,15 @@ def test_the_command_resumes_where_a_person_left_off(tmp_path):
         return len(bracelet_json("record", tmp_path, *options)["saved"])
 
     assert [record(1), record(3)] == [1, 2]
+
+
+def test_a_simulated_wearer_repeats_a_run_but_never_a_take(tmp_path):
+    def performance(dataset):
+        return Recorder(SimpleNamespace(simulation=None), dataset, "a")._wearer.take("wink")
+
+    first = performance(tmp_path / "set")
+    assert (performance(tmp_path / "again" / "set").samples == first.samples).all()
+    assert (performance(tmp_path / "other").samples != first.samples).any()
+    (tmp_path / "set" / "a").mkdir(parents=True, exist_ok=True)
+    (tmp_path / "set" / "a" / "take.json").touch()
+    assert (performance(tmp_path / "set").samples != first.samples).any()
