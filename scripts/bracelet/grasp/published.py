@@ -69,9 +69,8 @@ def _features(about: Metadata) -> Floats:
     rows = np.eye(window.width, dtype=np.float32)
     if not window.emg_channels:
         return rows
-    first, kinds = window.width - window.emg_width, len(window.emg_features)
-    level = first + kinds * len(window.emg_channels)
-    strengths, gains = np.arange(first, level, kinds), about.scales[:, 1]
+    own, gains = window.emg_strength_columns, about.scales[:, 1]
+    first, level, strengths = own.start, own.stop, np.arange(window.width)[own]
     rows[strengths, level] = gains[strengths] / gains[level]
     rows /= np.linalg.norm(rows, axis=1, keepdims=True)
     return rows[[*range(first), *strengths]]

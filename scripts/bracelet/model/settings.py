@@ -54,6 +54,12 @@ class Window:
         return tuple(name for name in EMG if name in self.channels)
 
     @property
+    def emg_strength_columns(self) -> slice:
+        """Each channel's `mav`, as in `qb/emg_history.h`. Its stop is the column of their mean."""
+        first, kinds = self.width - self.emg_width, len(self.emg_features)
+        return slice(first, first + kinds * len(self.emg_channels), kinds)
+
+    @property
     def emg_alone(self) -> bool:
         return self.channels == self.emg_channels
 

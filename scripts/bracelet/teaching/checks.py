@@ -165,14 +165,12 @@ def _shapes(model: Model, windows: Floats) -> Floats:
 
 
 def _strengths(model: Model, windows: Floats) -> Floats:
-    """Of each channel of EMG, in the columns of `qb/emg_history.h`.
+    """Of each channel of EMG.
 
     Its other features are shares of these, and are as noisy at rest as they are large in a gesture.
     """
-    window, gains = model.metadata.window, model.metadata.scales[:, 1]
-    kinds, first = len(window.emg_features), window.width - window.emg_width
-    mean = first + kinds * len(window.emg_channels)
-    own = slice(first, mean, kinds)
+    own, gains = model.metadata.window.emg_strength_columns, model.metadata.scales[:, 1]
+    mean = own.stop
     weights = (_PATTERN_WEIGHT * gains[mean] / gains[own]).astype(np.float32)
     strengths: Floats = windows[:, :, [mean]] + weights * windows[:, :, own]
     return strengths

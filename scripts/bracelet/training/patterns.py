@@ -28,8 +28,7 @@ _DRAWS = 8192
 class Patterns:
     def __init__(self, examples: Sequence[Example], metadata: Metadata, random: Random) -> None:
         window, self._random = metadata.window, random
-        first = window.width - window.emg_width
-        self._level = first + len(window.emg_channels) * len(window.emg_features)
+        first, self._level = window.emg_strength_columns.start, window.emg_strength_columns.stop
         self._columns, self._alone = slice(first, self._level), window.emg_alone
         gain = metadata.scales[self._level, 1] / (1 << lib.QB_SCALE_SHIFT)
         self._octaves = np.float32(1 / (INPUT.scale * gain * _OCTAVE))
