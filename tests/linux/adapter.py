@@ -1,12 +1,16 @@
 """The emulated computer's Bluetooth adapter: our simulated controller, on a serial port."""
 
+import asyncio
 import math
 
+from bumble.att import Opcode
 from bumble.ll import TerminateInd
 from bumble.transport.common import PacketParser
 
 from bracelet.ble.air import Air
 from bracelet.ble.controller import Controller
+
+_WRITE_REQUEST = b"\x04\x00" + bytes([Opcode.ATT_WRITE_REQUEST])  # on ATT's channel
 
 
 class Adapter(Controller):
@@ -28,6 +32,8 @@ class Adapter(Controller):
         self.hears_hang_ups = True
         self.cut_after = math.inf
         """The link breaks, once, in place of the packet that would follow so many."""
+        self.stalls_new_links = False
+        self.delays_writes_s = 0
 
     async def serve(self):
         parser = PacketParser(self)
@@ -37,6 +43,15 @@ class Adapter(Controller):
     def create_le_connection(self, peer_address):
         self.connections += 1
         super().create_le_connection(peer_address)
+        if self.stalls_new_links:
+            self.stall()
+
+    def on_hci_acl_data_packet(self, packet):
+        send = super().on_hci_acl_data_packet
+        if self.delays_writes_s and packet.data.startswith(_WRITE_REQUEST, 2):
+            asyncio.get_running_loop().call_later(self.delays_writes_s, send, packet)
+        else:
+            send(packet)
 
     def on_ll_control_pdu(self, sender_address, packet):
         if self.hears_hang_ups or not isinstance(packet, TerminateInd):

@@ -26,8 +26,11 @@ class Command:
                     return
         raise AssertionError(f"It ended without saying {text!r}:\n{self.notes}")
 
+    def signal(self, number):
+        self._process.send_signal(number)
+
     def interrupt(self):
-        self._process.send_signal(signal.SIGINT)
+        self.signal(signal.SIGINT)
 
     async def result(self, status=0):
         """Wait for its end, and give the JSON that it printed."""

@@ -22,6 +22,8 @@ PATIENCE_S = 150
 
 ADAPTER = "/org/bluez/hci0"
 DEVICE = f"{ADAPTER}/dev_{ADDRESS.replace(':', '_')}"
+CHARACTERISTIC = "org.bluez.GattCharacteristic1"
+_INTERFACES = {ADAPTER: "org.bluez.Adapter1", DEVICE: "org.bluez.Device1"}
 _AGENTS = "org.bluez.AgentManager1"
 _DBUS = "org.freedesktop.DBus"
 _BUS = """<busconfig>
@@ -66,11 +68,20 @@ class Computer:
         return unpack_variants(reply.body)
 
     async def properties(self, path=DEVICE):
-        """What BlueZ says of the bracelet or the adapter; nothing, if it does not know it."""
-        interface = "org.bluez.Adapter1" if path == ADAPTER else "org.bluez.Device1"
+        """What BlueZ says of the bracelet, the adapter or a characteristic, if it knows it."""
+        interface = _INTERFACES.get(path, CHARACTERISTIC)
         with suppress(ConnectionRefusedError):
             return (await self.call(path, f"{_DBUS}.Properties.GetAll", "s", interface))[0]
         return {}
+
+    async def characteristic(self, uuid):
+        """The path of one of the bracelet's, once BlueZ has listed it."""
+        async with asyncio.timeout(PATIENCE_S):
+            while True:
+                (objects,) = await self.call("/", f"{_DBUS}.ObjectManager.GetManagedObjects")
+                for path, interfaces in objects.items():
+                    if interfaces.get(CHARACTERISTIC, {}).get("UUID") == uuid:
+                        return path
 
     async def until(self, path=DEVICE, **wanted):
         async with asyncio.timeout(PATIENCE_S):

@@ -3,6 +3,7 @@
 BlueZ has one link to a device, and ends it for every program when any of them asks.
 """
 
+import asyncio
 from contextlib import AbstractAsyncContextManager, nullcontext
 from typing import Any
 
@@ -21,9 +22,11 @@ from bleak.uuids import normalize_uuid_16
 from dbus_fast import Message
 
 from bracelet.ble.bluez_agent import agent_for
-from bracelet.ble.gatt import LINK_ERRORS, Gatt
+from bracelet.ble.gatt import LINK_ERRORS, Gatt, JammedError
 from bracelet.protocol import DEVICE_NAME, GESTURE_SERVICE, MODEL_NUMBER
+from bracelet.waiting import first_of
 
+_SUBSCRIBING_S = 1.0
 _KEYBOARD = normalize_uuid_16(0x1812)
 _REFUSALS = ("org.bluez.Error.AuthenticationFailed", "org.bluez.Error.AuthenticationRejected")
 
@@ -94,6 +97,28 @@ class BlueZGatt(Gatt):
                 raise
             if not self.bonded:
                 raise ConnectionError(f"pairing broke off: {error}") from error
+
+    async def start_notify(self, *arguments: Any, **options: Any) -> None:
+        # If a subscriber leaves before the device has confirmed it, BlueZ waits for that answer
+        # until the link ends, and so does everyone who subscribes later.
+        try:
+            await first_of(super().start_notify(*arguments, **options), self._suspect_jam())
+        except JammedError:
+            # A keyboard comes back at once, and renewing these could jam the new link.
+            for characteristic in self.services.characteristics.values():
+                if characteristic.obj[0] in self._backend._notification_callbacks:
+                    await self.stop_notify(characteristic)
+            await super().disconnect()
+            raise
+
+    async def _suspect_jam(self) -> None:
+        """Requests are answered in order, so reads overtake only one that was never sent."""
+        await asyncio.sleep(_SUBSCRIBING_S)
+        if not self.services.get_characteristic(MODEL_NUMBER):
+            await asyncio.Future()  # there is no telling
+        for _ in range(2):  # BlueZ may join the first to another program's, sent earlier
+            await self.read_gatt_char(MODEL_NUMBER)
+        raise JammedError("BlueZ did not pass a subscription on")
 
     async def disconnect(self) -> None:
         unpaired = not self.is_connected and self._backend.services  # bleak leaves that half done

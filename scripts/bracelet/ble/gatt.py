@@ -8,6 +8,10 @@ from bleak.exc import BleakError
 LINK_ERRORS = (BleakError, OSError, EOFError)  # OSError covers timeouts; D-Bus raises EOFError
 
 
+class JammedError(ConnectionError):
+    """A subscription could never have begun on this link, so the link has been ended."""
+
+
 class Gatt(BleakClient):
     """As it is on macOS and Windows, which share one link among programs and count its users."""
 

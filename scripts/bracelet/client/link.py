@@ -12,7 +12,7 @@ from bleak.exc import BleakCharacteristicNotFoundError, BleakError, BleakGATTPro
 from bleak.exc import BleakGATTProtocolErrorCode as AttError
 
 from bracelet.ble.central import Central
-from bracelet.ble.gatt import LINK_ERRORS, Gatt
+from bracelet.ble.gatt import LINK_ERRORS, Gatt, JammedError
 from bracelet.boards import BRACELET
 from bracelet.client import limits, pairing
 from bracelet.client.board import parse_board
@@ -92,9 +92,14 @@ class Link:
             await within(limits.SYSTEM_S, self.gatt.unpair())
 
     async def subscribe(self, uuid: str, listener: Listener) -> None:
+        async def start() -> None:
+            with suppress(JammedError):  # the reconnection that follows subscribes
+                await self._start_notify(uuid)
+
         async with self._subscribing:
             self._listeners.setdefault(uuid, []).append(listener)
-            await self._request(partial(self._start_notify, uuid), uuid)
+            await self._request(start, uuid)
+            await self.ready()
 
     async def unsubscribe(self, uuid: str, listener: Listener) -> None:
         async with self._subscribing:
