@@ -10,7 +10,8 @@ from bumble.transport.common import PacketParser
 from bracelet.ble.air import Air
 from bracelet.ble.controller import Controller
 
-_WRITE_REQUEST = b"\x04\x00" + bytes([Opcode.ATT_WRITE_REQUEST])  # on ATT's channel
+_ATT_CHANNEL = b"\x04\x00"
+_WRITE_REQUEST = _ATT_CHANNEL + bytes([Opcode.ATT_WRITE_REQUEST])
 
 
 class Adapter(Controller):
@@ -34,6 +35,8 @@ class Adapter(Controller):
         """The link breaks, once, in place of the packet that would follow so many."""
         self.stalls_new_links = False
         self.delays_writes_s = 0
+        self.in_use = asyncio.Event()
+        """Set by each request that BlueZ makes of a device."""
 
     async def serve(self):
         parser = PacketParser(self)
@@ -48,6 +51,8 @@ class Adapter(Controller):
 
     def on_hci_acl_data_packet(self, packet):
         send = super().on_hci_acl_data_packet
+        if packet.data.startswith(_ATT_CHANNEL, 2):
+            self.in_use.set()
         if self.delays_writes_s and packet.data.startswith(_WRITE_REQUEST, 2):
             asyncio.get_running_loop().call_later(self.delays_writes_s, send, packet)
         else:

@@ -1,9 +1,10 @@
 """A subscription that ends before the bracelet has confirmed it jams BlueZ for the link's life."""
 
+import asyncio
 import signal
 
 import pytest
-from linux.computer import CHARACTERISTIC
+from linux.computer import CHARACTERISTIC, PATIENCE_S
 from linux.owner import CTRL_T, bind_keys, perform
 
 from bracelet import protocol
@@ -42,15 +43,18 @@ async def test_a_keyboard_that_is_back_before_the_command_has_let_go(nearby, com
             body.air.in_range = False
             body.air.cut()
             await computer.until(Connected=False)
+            computer.adapter.in_use.clear()
             computer.adapter.stalls_new_links = body.air.in_range = True
-            await computer.until(Connected=True)  # and BlueZ has renewed the subscription
+            async with asyncio.timeout(PATIENCE_S):
+                await computer.adapter.in_use.wait()  # by then it has renewed the subscription
             watch.signal(signal.SIGCONT)
             await computer.until(events, Notifying=False)
             computer.adapter.stalls_new_links = False
             computer.adapter.resume()
 
-            while computer.adapter.connections < 3:
-                await watch.until("%")
+            async with asyncio.timeout(PATIENCE_S):
+                while computer.adapter.connections < 3:
+                    await watch.until("%")
             await watch.until("%")
             watch.interrupt()
             times = [gesture["time_s"] for gesture in (await watch.result())["gestures"]]
