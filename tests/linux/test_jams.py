@@ -4,26 +4,31 @@ import asyncio
 import signal
 
 import pytest
+from bleak.backends.bluezdbus.manager import BlueZManager
+from dbus_fast import Variant
 from linux.computer import CHARACTERISTIC, PATIENCE_S
 from linux.owner import CTRL_T, bind_keys, perform
 
-from bracelet import protocol
+from bracelet import connect, protocol
 from bracelet.waiting import in_background
 
 pytestmark = pytest.mark.asyncio(loop_scope="session")
 
 
+async def pair_and_jam(computer):
+    await computer.pair()
+    await computer.open_keyboard()
+    events = await computer.characteristic(protocol.EVENT)
+    computer.adapter.stall()
+    async with in_background(computer.call(events, f"{CHARACTERISTIC}.StartNotify")):
+        await computer.properties()  # by its answer, the call above has been sent
+        await computer.call(events, f"{CHARACTERISTIC}.StopNotify")
+    computer.adapter.resume()
+
+
 async def test_a_jam_that_another_program_left_is_cleared(nearby, computer, terminal):
     async with nearby(bind_keys) as body:
-        await computer.pair()
-        await computer.open_keyboard()
-        events = await computer.characteristic(protocol.EVENT)
-        computer.adapter.stall()
-        async with in_background(computer.call(events, f"{CHARACTERISTIC}.StartNotify")):
-            await computer.properties()  # by its answer, the call above has been sent
-            await computer.call(events, f"{CHARACTERISTIC}.StopNotify")
-        computer.adapter.resume()
-
+        await pair_and_jam(computer)
         async with terminal.start("watch") as watch:
             await watch.until("Waiting for gestures")
             await computer.open_keyboard()
@@ -31,6 +36,27 @@ async def test_a_jam_that_another_program_left_is_cleared(nearby, computer, term
             await watch.until("make_fist")
         assert await computer.keys(4) == CTRL_T
         assert computer.adapter.connections == 2
+
+
+async def test_a_keyboard_that_is_back_before_bluez_says_that_it_left(
+    nearby, computer, monkeypatch
+):
+    """BlueZ announces a property when it is idle, with the value that it has by then."""
+    hear = BlueZManager._parse_msg
+
+    def hear_of_no_loss(manager, message):
+        if message.member == "PropertiesChanged" and "Connected" in message.body[1]:
+            message.body[1]["Connected"] = Variant("b", True)
+        hear(manager, message)
+
+    monkeypatch.setattr(BlueZManager, "_parse_msg", hear_of_no_loss)
+    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", computer.bus_address)
+    monkeypatch.setenv("BRACELET_ADAPTER", "")
+    async with nearby(bind_keys) as body, asyncio.timeout(PATIENCE_S):
+        await pair_and_jam(computer)
+        async with connect() as device, device.gestures() as gestures:
+            await perform(body, "make_fist")
+            assert (await anext(gestures)).label == "make_fist"
 
 
 async def test_a_keyboard_that_is_back_before_the_command_has_let_go(nearby, computer, terminal):

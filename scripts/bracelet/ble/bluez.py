@@ -4,7 +4,7 @@ BlueZ has one link to a device, and ends it for every program when any of them a
 """
 
 import asyncio
-from contextlib import AbstractAsyncContextManager, nullcontext
+from contextlib import AbstractAsyncContextManager, nullcontext, suppress
 from typing import Any
 
 from bleak.backends.bluezdbus.client import BleakClientBlueZDBus
@@ -104,12 +104,18 @@ class BlueZGatt(Gatt):
         try:
             await first_of(super().start_notify(*arguments, **options), self._suspect_jam())
         except JammedError:
-            # A keyboard comes back at once, and renewing these could jam the new link.
+            await self._end_link()
+            raise
+
+    async def _end_link(self) -> None:
+        # A keyboard comes back at once, and renewing these could jam the new link.
+        with suppress(*LINK_ERRORS):
             for characteristic in self.services.characteristics.values():
                 if characteristic.obj[0] in self._backend._notification_callbacks:
                     await self.stop_notify(characteristic)
+        # It can be back before BlueZ has said that it left. Then bleak lets go, with a timeout.
+        with suppress(*LINK_ERRORS):
             await super().disconnect()
-            raise
 
     async def _suspect_jam(self) -> None:
         """Requests are answered in order, so reads overtake only one that was never sent."""
