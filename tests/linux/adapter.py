@@ -31,6 +31,8 @@ class Adapter(Controller):
         self.deaf = False
         """While true, links stay up but no data arrives."""
         self.hears_hang_ups = True
+        self.hears_in_background = True
+        """While false, the kernel connects when a program asks, and calls no keyboard by itself."""
         self.cut_after = math.inf
         """The link breaks, once, in place of the packet that would follow so many."""
         self.stalls_new_links = False
@@ -42,6 +44,11 @@ class Adapter(Controller):
         parser = PacketParser(self)
         while data := await self._reader.read(4096):
             parser.feed_data(data)
+
+    def on_advertising_pdu(self, pdu):
+        in_background = self.le_scan_enable and self.le_scan_window < self.le_scan_interval
+        if self.hears_in_background or not in_background:
+            super().on_advertising_pdu(pdu)
 
     def create_le_connection(self, peer_address):
         self.connections += 1

@@ -32,9 +32,12 @@ async def test_a_command_pairs_with_no_help(nearby, computer, terminal, reason, 
 
 
 @pytest.mark.parametrize("reason", ["write", "closed", "keyboard"])
-async def test_too_late_to_pair_it_says_to_switch_off_and_on(nearby, terminal, reason):
+async def test_too_late_to_pair_it_says_to_switch_off_and_on(nearby, computer, terminal, reason):
     prepare, command = REASONS[reason]
     async with nearby(prepare, too_late_to_pair=True):
+        # After each refusal BlueZ stops calling the keyboard. If Linux 6.1 has heard it just then,
+        # it cancels the call before making it, and never connects again.
+        computer.adapter.hears_in_background = False
         message = await terminal.error(*command)
     assert "refused to pair" in message
     assert "switch it off and on" in message
