@@ -43,10 +43,7 @@ class Command:
 
 class Terminal:
     def __init__(self, computer, package):
-        self._environment = {
-            "DBUS_SYSTEM_BUS_ADDRESS": computer.bus_address,
-            "BRACELET_ADAPTER": "",  # never a dongle of this machine's
-        }
+        self._environment = dict(computer.environment)
         if package:
             self._environment["PYTHONPATH"] = str(package)
 

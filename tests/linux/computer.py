@@ -49,7 +49,12 @@ _EV_KEY, _REPEAT = 1, 2
 
 class Computer:
     def __init__(self, bus, bus_address, hci, shell, keys):
-        self.bus, self.bus_address = bus, bus_address
+        self.bus = bus
+        self.environment = {
+            "DBUS_SYSTEM_BUS_ADDRESS": bus_address,
+            "BRACELET_ADAPTER": "",  # never a dongle of this machine's
+        }
+        """With these variables, a program uses this computer's Bluetooth."""
         self.adapter = Adapter(*hci)
         self._shell, self._keys = shell, keys
         self._changed = asyncio.Event()

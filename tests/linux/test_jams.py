@@ -50,8 +50,8 @@ async def test_a_keyboard_that_is_back_before_bluez_says_that_it_left(
         hear(manager, message)
 
     monkeypatch.setattr(BlueZManager, "_parse_msg", hear_of_no_loss)
-    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", computer.bus_address)
-    monkeypatch.setenv("BRACELET_ADAPTER", "")
+    for name, value in computer.environment.items():
+        monkeypatch.setenv(name, value)
     async with nearby(bind_keys) as body, asyncio.timeout(PATIENCE_S):
         await pair_and_jam(computer)
         async with connect() as device, device.gestures() as gestures:
