@@ -1,6 +1,7 @@
 """Adding many recordings to a dataset, so that doing it again adds nothing."""
 
 import dataclasses
+import functools
 import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,6 +13,9 @@ from bracelet.data.recording import Recording
 from bracelet.data.writing import person_folder, save_recording
 
 _log = logging.getLogger(__name__)
+
+_Stored = dict[bytes, tuple[tuple[str, ...], Path | None]]
+"""The labels and the file of each recording in a folder, by its fingerprint."""
 
 
 @dataclass(frozen=True)
@@ -26,25 +30,34 @@ class Added:
     warnings: tuple[str, ...] = ()
 
     def summary(self) -> str:
-        again = f" {self.already_there:,} were already there." if self.already_there else ""
+        verb = "was" if self.already_there == 1 else "were"
+        again = f" {self.already_there:,} {verb} already there." if self.already_there else ""
+        noun = "recording" if self.recordings == 1 else "recordings"
         return (
-            f"Added to {self.dataset}: {self.recordings:,} recordings, "
+            f"Added to {self.dataset}: {self.recordings:,} {noun}, "
             f"{self.duration_s / 60:,.1f} minutes, people: {len(self.people)}.{again}"
         )
 
 
-def add_recordings(recordings: Iterable[Recording], dataset: str | Path) -> Added:
-    """Save each recording, unless its person's folder already holds the same samples."""
-    known: dict[Path, dict[bytes, tuple[tuple[str, ...], Path | None]]] = {}
+def add_recordings(
+    recordings: Iterable[Recording], dataset: str | Path, *, person: str | None = None
+) -> Added:
+    """Save each recording, unless its person's folder already holds the same samples.
+
+    Name the `person` if it is known. That folder is then read before the first recording is asked
+    for, so an old recording and a new one are never in memory together.
+    """
+    stored = functools.cache(_stored)
+    if person is not None:
+        stored(person_folder(dataset, person))
+    known: dict[Path, _Stored] = {}
     warnings = []
     written = skipped = 0
     duration_s = 0.0
     start = datetime.now()
     for recording in recordings:
         folder = person_folder(dataset, recording.person)
-        if folder not in known:
-            files = iter_dataset(*folder.glob("*.json"), on_problem=lambda _: None)
-            known[folder] = {fingerprint(each): (each.labels, each.path) for each in files}
+        known[folder] = stored(folder)
         if (mark := fingerprint(recording)) in known[folder]:
             skipped += 1
             labels, path = known[folder][mark]
@@ -63,6 +76,11 @@ def add_recordings(recordings: Iterable[Recording], dataset: str | Path) -> Adde
         duration_s += recording.duration_s
     people = tuple(folder.name for folder in known)
     return Added(Path(dataset), written, skipped, people, duration_s, tuple(warnings))
+
+
+def _stored(folder: Path) -> _Stored:
+    files = iter_dataset(*folder.glob("*.json"), on_problem=lambda _: None)
+    return {fingerprint(each): (each.labels, each.path) for each in files}
 
 
 def _quoted(labels: Iterable[str]) -> str:

@@ -66,7 +66,7 @@ class Import:
 
     def save(self, recordings: Iterator[Recording], dataset: str | Path) -> Imported:
         """Then one error names every bad log."""
-        added = add_recordings(recordings, dataset)
+        added = add_recordings(recordings, dataset, person=self.person)
         for label in self.labelling.unused() if self.logs else ():
             self.warn(f"--label renames {label!r}, and no log has that label.")
         if (unshown := len(self.warnings) - _MOST_SHOWN) > 0:

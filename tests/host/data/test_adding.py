@@ -1,0 +1,27 @@
+"""Importing into a dataset that already holds recordings."""
+
+import weakref
+
+from bracelet.data import dataset
+from bracelet.importers import csv_log, import_csv
+
+
+def test_a_stored_recording_is_let_go_before_a_log_is_read(tmp_path, monkeypatch):
+    log, events = tmp_path / "log.csv", []
+    log.write_text("time (s),ax (g),ay (g),az (g)\n0,0,0,1\n0.01,0,0,1\n0.02,0,0,1\n")
+    assert "1 recording," in import_csv([log], tmp_path / "set", person="ana").summary()
+    load, read_sheet = dataset.load_with_vocabulary, csv_log.read_sheet
+
+    def load_and_watch(path):
+        recording, vocabulary = load(path)
+        weakref.finalize(recording.samples, events.append, "let go")
+        return recording, vocabulary
+
+    def note_and_read(*arguments):
+        events.append("read")
+        return read_sheet(*arguments)
+
+    monkeypatch.setattr(dataset, "load_with_vocabulary", load_and_watch)
+    monkeypatch.setattr(csv_log, "read_sheet", note_and_read)
+    assert "1 was already there" in import_csv([log], tmp_path / "set", person="ana").summary()
+    assert events == ["let go", "read"]
