@@ -1,7 +1,6 @@
 """Adding many recordings to a dataset, so that doing it again adds nothing."""
 
 import dataclasses
-import functools
 import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -47,17 +46,20 @@ def add_recordings(
     Name the `person` if it is known. That folder is then read before the first recording is asked
     for, so an old recording and a new one are never in memory together.
     """
-    stored = functools.cache(_stored)
-    if person is not None:
-        stored(person_folder(dataset, person))
     known: dict[Path, _Stored] = {}
+    if person is not None:
+        folder = person_folder(dataset, person)
+        known[folder] = _stored(folder)
+    people: dict[str, None] = {}
     warnings = []
     written = skipped = 0
     duration_s = 0.0
     start = datetime.now()
     for recording in recordings:
         folder = person_folder(dataset, recording.person)
-        known[folder] = stored(folder)
+        people[folder.name] = None
+        if folder not in known:
+            known[folder] = _stored(folder)
         if (mark := fingerprint(recording)) in known[folder]:
             skipped += 1
             labels, path = known[folder][mark]
@@ -74,8 +76,7 @@ def add_recordings(
         known[folder][mark] = recording.labels, path
         written += 1
         duration_s += recording.duration_s
-    people = tuple(folder.name for folder in known)
-    return Added(Path(dataset), written, skipped, people, duration_s, tuple(warnings))
+    return Added(Path(dataset), written, skipped, tuple(people), duration_s, tuple(warnings))
 
 
 def _stored(folder: Path) -> _Stored:
